@@ -1,0 +1,65 @@
+"""From values of any numeric type to a private array of floats."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from skseason._typing import Array
+from skseason.exceptions import DataError, NotNumericError
+
+
+def as_floats(values: Any, name: str, place: Callable[[int], str] = "position {}".format) -> Array:
+    """Copy one column to float64, with NaN for whatever marks a missing value.
+
+    ``name`` and ``place`` word the error: the column, and a position within it.
+    """
+    array = plain_array(values)
+    floats = array.astype(float) if array.dtype.kind in "biuf" else _convert(array, name, place)
+    if np.isinf(floats).any():
+        position = int(np.isinf(floats).argmax())
+        raise DataError(
+            f"{name} holds infinity (inf) at {place(position)}. "
+            "Replace it with NaN to treat it as missing."
+        )
+    return floats
+
+
+def plain_array(values: Any) -> Array:
+    """View ``values`` as a NumPy array, without turning a list's numbers into text."""
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(values.mask, np.nan, values.data)
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise DataError(
+            "The rows have different lengths. Pad them with NaN, or pass ragged series to decide()."
+        ) from error
+    if array.dtype.kind in "US" and not isinstance(values, np.ndarray):
+        return np.asarray(values, dtype=object)
+    return array
+
+
+def _convert(array: Array, name: str, place: Callable[[int], str]) -> Array:
+    if array.dtype.kind == "c" and array.size:
+        raise NotNumericError(
+            f"Complex data not supported: {name} holds a complex number at "
+            f"{place(int((array.imag != 0).argmax()))}. Pass its real part or its modulus."
+        )
+    floats = np.empty(len(array))
+    for position, value in enumerate(array):
+        if isinstance(value, Real | Decimal | np.bool_) and not isinstance(value, np.timedelta64):
+            floats[position] = float(value)
+        elif value is None or type(value).__name__ == "NAType":
+            floats[position] = math.nan
+        else:
+            # scikit-learn's conformance suite looks for the last words.
+            raise NotNumericError(
+                f"{name} holds {value!r} at {place(position)}, which is not a real number. "
+                "Put times in the index, and convert text with pandas.to_numeric, whose "
+                "argument must be a string or a number."
+            )
+    return floats

@@ -1,0 +1,134 @@
+"""Deterministic terms: a constant, seasonal means or sinusoids, and a linear trend."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from skseason._arrays import by_cycle, split_missing
+from skseason._parameters import check_choice, check_flag, check_whole, refuse
+from skseason._typing import Array
+
+DEFAULT_HARMONICS = 2
+
+
+def sinusoids(times: Array, sp: float, harmonics: Any) -> Array:
+    """Return a cosine and a sine row for each harmonic.
+
+    Harmonics 0 and ``sp / 2`` have a sine of zero, which is left out.
+    """
+    harmonics = np.asarray(harmonics, dtype=int)
+    # Reducing the time first keeps the phase exact far from the origin.
+    angle = (2 * np.pi / sp) * (np.multiply.outer(harmonics, times % sp) % sp)
+    rows = np.stack([np.cos(angle), np.sin(angle)], axis=1)
+    return rows[has_rows(sp, harmonics)]
+
+
+def has_rows(sp: float, harmonics: Array) -> Array:
+    """Mark, as (harmonic, cosine or sine), the rows that :func:`sinusoids` returns."""
+    paired = (harmonics > 0) & (2 * harmonics != sp)
+    return np.stack([np.ones_like(paired), paired], axis=1)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The deterministic terms of a regression."""
+
+    kind: str = "none"
+    sp: int = 1
+    trend: bool = False
+    harmonics: int = 0
+
+    @classmethod
+    def parse(cls, deterministic: Any, sp: int, trend: Any, harmonics: Any = None) -> "Terms":
+        """Check a test's arguments, and give equal sets of terms one spelling."""
+        kinds = ["none", "constant", "seasonal", "fourier"][: 4 if sp > 1 else 2]
+        kind = check_choice("deterministic", deterministic, kinds)
+        trend = check_flag("trend", trend)
+        pairs = 0
+        if kind == "fourier":
+            pairs = min(DEFAULT_HARMONICS, sp // 2) if harmonics is None else harmonics
+            pairs = check_whole("harmonics", pairs)
+            if pairs > sp // 2:
+                refuse("harmonics", f"at most {sp // 2} when sp is {sp}", harmonics)
+            if pairs in (0, sp // 2):
+                kind, pairs = "seasonal" if pairs else "constant", 0
+        elif harmonics is not None:
+            refuse("harmonics", "None unless deterministic is 'fourier'", harmonics)
+        # Without a constant, a trend would make the result depend on the origin of time.
+        return cls("constant" if kind == "none" and trend else kind, sp, trend, pairs)
+
+    @property
+    def periodic(self) -> int:
+        """The number of periodic regressors, the constant included."""
+        return {"none": 0, "seasonal": self.sp}.get(self.kind, 1 + 2 * self.harmonics)
+
+    @property
+    def size(self) -> int:
+        """The number of regressors."""
+        return self.periodic + self.trend
+
+    @property
+    def cycle(self) -> int:
+        """The period of the periodic regressors."""
+        return 1 if self.kind == "constant" else self.sp
+
+    def __str__(self) -> str:
+        words = {
+            "none": "no deterministic terms",
+            "constant": "a constant",
+            "seasonal": "seasonal means",
+            "fourier": f"a constant, {self.harmonics} sinusoid pair(s)",
+        }
+        return words[self.kind] + (" and a trend" if self.trend else "")
+
+    def rank(self, rows: Array) -> Array:
+        """Count the regressors that the marked rows identify: an empty season has no mean."""
+        if self.kind != "seasonal":
+            return np.full(len(rows), self.size)
+        return np.asarray(by_cycle(rows, self.sp, 0).any(axis=1).sum(axis=1) + self.trend)
+
+    def periodic_fit(self, sums: Array, counts: Array) -> Array:
+        """Fit the periodic regressors, from each column's sums by season.
+
+        ``sums`` is (series, column, season) and ``counts`` is (series, season). The result holds
+        the fitted value of each season.
+        """
+        if self.kind != "fourier":
+            return np.asarray(sums / np.maximum(counts, 1)[:, None])
+        basis = sinusoids(np.arange(self.sp), self.sp, range(self.harmonics + 1))
+        counts = counts[:1] if (counts == counts[0]).all() else counts
+        inverse = np.linalg.pinv((basis * counts[:, None]) @ basis.T, rcond=1e-12, hermitian=True)
+        return np.asarray(sums @ basis.T @ inverse @ basis)
+
+    def remove(self, columns: Array, rows: Array) -> Array:
+        """Project the terms out of (series, column, time), over the rows marked (series, time).
+
+        Other rows come back as zero.
+        """
+        columns = self._remove_periodic(columns, rows)
+        if self.trend:
+            time = self.unit_trend(rows)[:, None]
+            columns -= (columns * time).sum(axis=2, keepdims=True) * time
+        return columns
+
+    def unit_trend(self, rows: Array) -> Array:
+        """Return the trend, made orthogonal to the periodic regressors and of length 1."""
+        rows = rows[:1] if rows.all() else rows
+        time = self._remove_periodic(np.arange(float(rows.shape[1])), rows)[:, 0]
+        return np.asarray(time / np.maximum(np.linalg.norm(time, axis=1, keepdims=True), 1e-4))
+
+    def _remove_periodic(self, columns: Array, rows: Array) -> Array:
+        mask = rows[:, None]
+        columns = columns * mask
+        if self.periodic:
+            sums = by_cycle(columns, self.cycle, 0).sum(axis=2)
+            fitted = self.periodic_fit(sums, by_cycle(rows, self.cycle, 0).sum(axis=1))
+            columns -= fitted[..., np.arange(rows.shape[1]) % self.cycle]
+            columns *= mask
+        return columns
+
+    def residuals(self, y: Array) -> Array:
+        """Return each series less its least-squares terms, with its missing values kept."""
+        values, observed = split_missing(y)
+        return np.where(observed, self.remove(values[:, None], observed)[:, 0], np.nan)

@@ -1,0 +1,99 @@
+"""Regressions of a series on its own past, without building the matrix of lags."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from skseason._arrays import by_cycle, split_missing, windows
+from skseason._typing import Array
+from skseason.stats._deterministic import Terms
+from skseason.stats._regression import Regression, cholesky, qr_factor, with_counts
+
+
+def lag_columns(y: Array, order: int) -> Array:
+    """View ``y[t - 1] .. y[t - order]`` as (series, lag, time), for t from ``order`` on."""
+    return windows(y, y.shape[1] - order)[:, :order][:, ::-1]
+
+
+def complete_rows(observed: Array, order: int) -> Array:
+    """Mark the times from ``order`` on at which a value and its ``order`` lags are observed."""
+    if observed.all():
+        return observed[:, order:]
+    missing = np.zeros((len(observed), observed.shape[1] + 1), dtype=np.int32)
+    np.cumsum(~observed, axis=1, out=missing[:, 1:])
+    return np.asarray(missing[:, order + 1 :] == missing[:, : -order - 1])
+
+
+def autoregression(
+    y: Array, terms: Terms, columns: Sequence[tuple[int, int]], used: Array | None = None
+) -> Regression:
+    """Regress the last of ``columns`` on the others and on ``terms``, over the complete rows.
+
+    A column ``(lag, 0)`` is ``y[t - lag]``, and ``(lag, span)`` is its difference over ``span``.
+    ``used`` marks, for each series, which of the leading columns take part.
+    """
+    values, observed = split_missing(y)
+    used = np.ones((len(y), 0), dtype=bool) if used is None else used
+    lags, spans = np.array(columns).T
+    order = int((lags + spans).max())
+    rows = complete_rows(observed, order)
+    ahead = order - lags  # Lag i of row t is item t + order - i of the series.
+    differenced = np.flatnonzero(spans)
+
+    def combine(by_lag: Array) -> Array:
+        chosen = by_lag.take(ahead, axis=1)
+        chosen[:, differenced] -= by_lag.take((ahead - spans)[differenced], axis=1)
+        return chosen
+
+    gram = _lag_products(values, rows, order)
+    squares = gram[:, :1, 0] + gram[:, -1:, -1]
+    if terms.size:
+        gram -= _explained_by_terms(values, rows, order, terms)
+    factor, weak = cholesky(combine(combine(gram).mT), squares, used)
+    for series in np.flatnonzero(weak)[:, None]:
+        explicit = terms.remove(combine(windows(values[series], rows.shape[1])), rows[series])
+        factor[series] = qr_factor(explicit, used[series])
+    return with_counts(factor, rows, used, terms)
+
+
+def _lag_products(values: Array, rows: Array, order: int) -> Array:
+    """Sum ``y[t + a] y[t + c]`` over the rows, for all a and c, in O(n order).
+
+    One step down a diagonal moves every run of rows by one, so the sum changes only at the
+    ends of the runs.
+    """
+    batch, length = rows.shape
+    gram = np.empty((batch, order + 1, order + 1))
+    first = np.einsum("bt,bct->bc", values[:, :length] * rows, windows(values, length))
+    gram[:, 0] = gram[:, :, 0] = first
+    if rows.all():
+        ends = np.stack([values[:, :order], values[:, length:]], axis=1)
+        signs = np.array([[-1.0, 1.0]])
+    else:
+        edges = -np.diff(rows.astype(np.int8), axis=1, prepend=np.int8(0), append=np.int8(0))
+        most = max(int((edges != 0).sum(axis=1).max()), 1)
+        where = np.argsort(edges == 0, axis=1, kind="stable")[:, :most]
+        ends = windows(values, order)[np.arange(batch)[:, None], where]
+        signs = np.take_along_axis(edges, where, axis=1)
+    change = (ends * signs[..., None]).mT @ ends
+    for a in range(order):
+        np.add(gram[:, a, :-1], change[:, a], out=gram[:, a + 1, 1:])
+    return gram
+
+
+def _explained_by_terms(values: Array, rows: Array, order: int, terms: Terms) -> Array:
+    """Return the part of the lag products that the deterministic terms account for."""
+    batch, length = rows.shape
+    weights = by_cycle(rows.astype(float), terms.cycle, 0)
+    padded = np.concatenate([values, np.zeros((batch, terms.cycle))], axis=1)
+    series, step = padded.strides
+    folded = as_strided(
+        padded, (batch, order + 1, *weights.shape[1:]), (series, step, step * terms.cycle, step)
+    )
+    sums, counts = np.einsum("bcms,bms->bcs", folded, weights), weights.sum(axis=1)
+    explained: Array = terms.periodic_fit(sums, counts) @ sums.mT
+    if terms.trend:
+        cross = np.einsum("bt,bct->bc", terms.unit_trend(rows), windows(values, length))
+        explained += cross[:, :, None] * cross[:, None]
+    return explained

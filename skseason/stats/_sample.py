@@ -1,0 +1,89 @@
+"""The series that a test was given, as a batch."""
+
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+
+from skseason._arrays import count, left_aligned
+from skseason._numbers import as_floats, plain_array
+from skseason._typing import Array
+from skseason.exceptions import DataError, TooShortError
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Values as (series, time), and how the caller named and shaped them.
+
+    A ``lenient`` sample gives NaN for a series that cannot be tested, where others raise.
+    """
+
+    values: Array
+    names: tuple[Any, ...] | None = None  # None for a single series.
+    lenient: bool = False
+
+    @classmethod
+    def of(cls, y: Any, name: str = "y", *, align: bool = True) -> "Sample":
+        """Check and copy ``y``. With ``align``, each series starts at its first value."""
+        if isinstance(y, Sample):
+            return y
+        array = plain_array(y)
+        if array.ndim not in (1, 2) or not array.size:
+            raise DataError(
+                f"{name} must hold one series, or a column per series, with at least one row, "
+                f"but its shape is {array.shape}."
+            )
+        if array.ndim == 1:
+            names, values = None, as_floats(array, name)[None]
+        else:
+            names = tuple(getattr(y, "columns", range(array.shape[1])))
+            if array.dtype.kind in "biuf" and not np.isinf(array).any():
+                values = np.array(array.T, dtype=float, order="C")
+            else:
+                named = zip(array.T, names, strict=True)
+                values = np.stack([as_floats(x, f"Column {n!r} of {name}") for x, n in named])
+        return cls(left_aligned(values) if align else values, names)
+
+    @classmethod
+    def batch(cls, values: Array) -> "Sample":
+        """Wrap (series, time) values that are already checked, leniently."""
+        return cls(left_aligned(values), tuple(range(len(values))), lenient=True)
+
+    def shaped(self, values: Array) -> Any:
+        """Drop the series axis of a result if the caller passed one series."""
+        if self.names is not None:
+            return values
+        return values[0].item() if isinstance(values[0], np.generic) else values[0]
+
+    def long_enough(self, members: Array, needed: int, title: str) -> Array:
+        """Return those of ``members`` that have ``needed`` values."""
+        lengths = count(self.values[members])
+        if not self.lenient and (lengths < needed).any():
+            first = (lengths < needed).argmax()
+            raise TooShortError(
+                f"The {title} test needs at least {needed} values with these options, but "
+                f"{self._name(members[first])} has {lengths[first]}. Pass a longer series, "
+                "or use fewer lags or deterministic terms."
+            )
+        return np.asarray(members[lengths >= needed])
+
+    def check_computed(self, members: Array, statistic: Array, dof: Array, title: str) -> None:
+        """Raise, with the cause, for the first series whose statistic is NaN."""
+        failed = np.isnan(statistic).reshape(len(statistic), -1).any(axis=1)
+        if failed.any() and not self.lenient:
+            self._explain(int(members[failed.argmax()]), int(dof[failed.argmax()]), title)
+
+    def _explain(self, series: int, dof: int, title: str) -> NoReturn:
+        if dof < 1:
+            raise TooShortError(
+                f"The {title} test needs at least {1 - dof} more complete rows than the gaps in "
+                f"{self._name(series)} leave. Pass a longer series, or use fewer lags."
+            )
+        raise DataError(
+            f"The {title} test is undefined for {self._name(series)}, which has no random part: "
+            "it is constant, or follows a line or a pattern exactly. SeasonalFilter and decide "
+            "handle such series."
+        )
+
+    def _name(self, series: int) -> str:
+        return "y" if self.names is None else f"column {self.names[series]!r} of y"

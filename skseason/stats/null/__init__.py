@@ -1,0 +1,46 @@
+"""Null distributions: response surfaces, simulation and the bootstrap.
+
+``python -m skseason.stats.null`` rebuilds the shipped surfaces.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from skseason._arrays import extent, groups
+from skseason._typing import Array
+from skseason.stats._design import Design, Fit
+from skseason.stats.null import tables
+from skseason.stats.null.bootstrap import bootstrap
+from skseason.stats.null.distribution import Distribution
+from skseason.stats.null.simulation import simulate
+
+__all__ = ["METHODS", "null_distributions"]
+
+METHODS = ("table", "simulate", "bootstrap", "wild_bootstrap")
+
+
+def null_distributions(
+    design: Design, y: Array, fit: Fit, method: str, draws: int | None, seed: int
+) -> Iterator[tuple[Array, Distribution]]:
+    """Yield groups of series with their null distributions, skipping those with no statistic."""
+    pending = ~np.isnan(fit.statistic).any(axis=1)
+    if method.endswith("bootstrap"):
+        for one in np.flatnonzero(pending)[:, None]:
+            knots = bootstrap(design, y[one], fit.lags[one], method != "bootstrap", draws, seed)
+            yield one, Distribution.shared(design, knots, fit.dof[one], method)
+        return
+    start, stop = extent(y)
+    if method == "table":
+        normal = pending & (stop - start >= design.normal_from)
+        if normal.any():
+            yield np.flatnonzero(normal), Distribution.normal(design, fit.dof[normal])
+        covered = pending & ~normal & tables.covers(design, fit, stop - start)
+        if covered.any():
+            yield np.flatnonzero(covered), tables.look_up(design, fit, covered)
+        pending &= ~(normal | covered)
+    rest = np.flatnonzero(pending)
+    ends = stop if design.relocatable else np.full(len(y), y.shape[1])
+    for gaps, members in groups(np.isnan(y[i, : ends[i]]).tobytes() for i in rest):
+        knots = simulate(design, gaps, draws, seed)
+        yield rest[members], Distribution.shared(design, knots, fit.dof[rest[members]], "simulate")

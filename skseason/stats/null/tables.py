@@ -1,0 +1,132 @@
+"""Look-up in the shipped response surfaces.
+
+A p-value takes up to three steps. The first surface turns the pivot into a normal score, as if
+the lags had been fixed and the rows unbroken. The second corrects that score for gaps, and the
+third for the choice of lags.
+"""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import cache, lru_cache
+from importlib.resources import files
+
+import numpy as np
+
+from skseason._arrays import groups
+from skseason._typing import Array
+from skseason.stats._design import Design, Fit
+from skseason.stats._lags import highest_lag
+from skseason.stats._stability import StabilityDesign
+from skseason.stats.null.distribution import Distribution, Pivot, quantiles_at
+from skseason.stats.null.surface import Case, Surface, variables
+
+FILE_NAME = "surfaces.npz"
+
+# The range of the surfaces. Any other design is simulated.
+LONGEST_PERIOD, LONGEST_PERIOD_WITH_GAPS = 400, 60
+FEWEST_CYCLES, FEWEST_DOF = 3, 5
+MOST_LAGS, MOST_HARMONICS, MOST_LOST = 36, 12, 0.7
+
+
+def covers(design: Design, fit: Fit, span: Array) -> Array:
+    """Mark the series, ``span`` times long, whose null distribution the surfaces hold."""
+    rule = design.lags
+    if (
+        design.family is None
+        or design.sp > LONGEST_PERIOD
+        or design.terms.harmonics > min(MOST_HARMONICS, max(design.sp - 2, 0) / 4)
+        or len(rule.lags) < rule.order
+        or rule.order > MOST_LAGS
+    ):
+        return np.zeros(len(span), dtype=bool)
+    if isinstance(design, StabilityDesign):
+        return np.asarray(fit.dof >= max(FEWEST_DOF, 2 * design.bandwidth))
+    widest = _widest(design, _cases(fit))
+    return np.asarray(
+        (span >= FEWEST_CYCLES * design.sp)
+        & (widest.nobs + rule.order + 1 >= (FEWEST_CYCLES - 1) * design.sp)
+        & (widest.dof >= max(FEWEST_DOF, rule.order * (3 if rule.selects else 2)))
+        & (fit.lost <= (MOST_LOST if design.sp <= LONGEST_PERIOD_WITH_GAPS else 0))
+    )
+
+
+def look_up(
+    design: Design, fit: Fit, which: Array, surfaces: Mapping[str, Surface] | None = None
+) -> Distribution:
+    """Return the null distributions of the series marked in ``which``."""
+    cases, case = _cases(fit)[which], np.zeros(1, dtype=int)
+    if len(cases) > 1:
+        keys = np.ravel_multi_index(tuple(cases.T), cases.max(axis=0) + 1)
+        _, first, case = np.unique(keys, return_index=True, return_inverse=True)
+        cases = cases[first]
+    if surfaces is None:
+        knots = _shipped_knots(design, cases.tobytes())
+    else:
+        knots = _knots(design, cases, surfaces)
+    return Distribution(Pivot(design.statistics, fit.dof[which]), knots, case, "table")
+
+
+def fixed_key(design: Design, lagged: bool) -> str:
+    """Name the surfaces for fixed lags. DHF without lags is a regression of its own."""
+    terms = design.terms
+    one_step = " one-step" if design.family == "dhf" and not lagged else ""
+    return f"{design.family} {terms.kind}{' trend' if terms.trend else ''}{one_step}"
+
+
+def correction_key(design: Design, cause: str) -> str:
+    """Name the surfaces that correct for ``"gaps"``, or for a method of choosing lags."""
+    return f"{design.family} {cause}"
+
+
+def _cases(fit: Fit) -> Array:
+    lost = np.ceil(np.maximum(fit.lost, 0) * 100 - 1e-9).astype(int)
+    return np.column_stack([fit.nobs, fit.dof, fit.lags.sum(axis=1), highest_lag(fit.lags), lost])
+
+
+def _widest(design: Design, cases: Array) -> Case:
+    """Describe the regression with all of the candidate lags."""
+    nobs, dof, lags, highest, lost = cases.T
+    order = design.lags.order
+    return Case(
+        nobs + highest - order, dof + highest + lags - 2 * order, order + 0 * lags, lost / 100
+    )
+
+
+@lru_cache(maxsize=1024)
+def _shipped_knots(design: Design, cases: bytes) -> Array:
+    return _knots(design, np.frombuffer(cases, dtype=int).reshape(-1, 5), _shipped())
+
+
+def _knots(design: Design, cases: Array, surfaces: Mapping[str, Surface]) -> Array:
+    nobs, dof, lags, _, lost = cases.T
+    actual = Case(nobs, dof, lags, lost / 100)
+    harmonics = np.array([statistic.harmonic for statistic in design.statistics])
+
+    def evaluate(key: str, case: Case, rows: Array) -> Array:
+        values = variables(design, Case(*(x[rows] for x in case)), harmonics)
+        parts = groups(statistic.name for statistic in design.statistics)
+        found = [(columns, surfaces[f"{key}/{n}"].knots(values[:, columns])) for n, columns in parts]
+        order = np.argsort(np.concatenate([columns for columns, _ in found]))
+        return np.concatenate([knots for _, knots in found], axis=1)[:, order]
+
+    by_key = list(groups(fixed_key(design, count > 0) for count in lags.tolist()))
+    knots = np.concatenate([evaluate(key, actual, rows) for key, rows in by_key])
+    knots = knots[np.argsort(np.concatenate([rows for _, rows in by_key]))]
+    corrections = [
+        ("gaps", actual, lost > 0),
+        (design.lags.method, _widest(design, cases), np.full(len(cases), design.lags.selects)),
+    ]
+    for cause, case, rows in corrections:
+        key = correction_key(design, cause)
+        # KPSS needs no correction, and the builder looks up scores before it has one.
+        if rows.any() and f"{key}/{design.statistics[0].name}" in surfaces:
+            knots[rows] = quantiles_at(knots[rows], evaluate(key, case, rows))
+    return knots
+
+
+@cache
+def _shipped() -> dict[str, Surface]:
+    with files(__package__).joinpath(FILE_NAME).open("rb") as file, np.load(file) as arrays:
+        names = {name.rpartition("/")[0] for name in arrays.files if "/" in name}
+        parts = [field.name for field in fields(Surface)]
+        return {name: Surface(*(arrays[f"{name}/{part}"] for part in parts)) for name in names}
