@@ -28,6 +28,23 @@ def as_floats(values: Any, name: str, place: Callable[[int], str] = "position {}
     return floats
 
 
+def as_batch(y: Any, name: str) -> tuple[Array, tuple[Any, ...] | None]:
+    """Copy one series, or a column per series, to (series, time), and name the columns."""
+    array = plain_array(y)
+    if array.ndim not in (1, 2) or not array.size:
+        raise DataError(
+            f"{name} must hold one series, or a column per series, with at least one row, "
+            f"but its shape is {array.shape}."
+        )
+    if array.ndim == 1:
+        return as_floats(array, name)[None], None
+    names = tuple(getattr(y, "columns", range(array.shape[1])))
+    if array.dtype.kind in "biuf" and not np.isinf(array).any():
+        return np.array(array.T, dtype=float, order="C"), names
+    named = zip(array.T, names, strict=True)
+    return np.stack([as_floats(x, f"Column {label!r} of {name}") for x, label in named]), names
+
+
 def plain_array(values: Any) -> Array:
     """View ``values`` as a NumPy array, without turning a list's numbers into text."""
     if isinstance(values, np.ma.MaskedArray):

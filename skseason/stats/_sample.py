@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from skseason._arrays import count, left_aligned
-from skseason._numbers import as_floats, plain_array
+from skseason._numbers import as_batch
 from skseason._typing import Array
 from skseason.exceptions import DataError, TooShortError
 
@@ -27,21 +27,7 @@ class Sample:
         """Check and copy ``y``. With ``align``, each series starts at its first value."""
         if isinstance(y, Sample):
             return y
-        array = plain_array(y)
-        if array.ndim not in (1, 2) or not array.size:
-            raise DataError(
-                f"{name} must hold one series, or a column per series, with at least one row, "
-                f"but its shape is {array.shape}."
-            )
-        if array.ndim == 1:
-            names, values = None, as_floats(array, name)[None]
-        else:
-            names = tuple(getattr(y, "columns", range(array.shape[1])))
-            if array.dtype.kind in "biuf" and not np.isinf(array).any():
-                values = np.array(array.T, dtype=float, order="C")
-            else:
-                named = zip(array.T, names, strict=True)
-                values = np.stack([as_floats(x, f"Column {n!r} of {name}") for x, n in named])
+        values, names = as_batch(y, name)
         return cls(left_aligned(values) if align else values, names)
 
     @classmethod

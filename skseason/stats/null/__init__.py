@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from skseason._arrays import extent, groups
+from skseason._arrays import extent, groups, left_aligned
 from skseason._typing import Array
 from skseason.stats._design import Design, Fit
 from skseason.stats.null import tables
@@ -15,7 +15,7 @@ from skseason.stats.null.bootstrap import bootstrap
 from skseason.stats.null.distribution import Distribution
 from skseason.stats.null.simulation import simulate
 
-__all__ = ["METHODS", "null_distributions"]
+__all__ = ["METHODS", "null_distributions", "tabulated_pvalues"]
 
 METHODS = ("table", "simulate", "bootstrap", "wild_bootstrap")
 
@@ -30,17 +30,36 @@ def null_distributions(
             knots = bootstrap(design, y[one], fit.lags[one], method != "bootstrap", draws, seed)
             yield one, Distribution.shared(design, knots, fit.dof[one], method)
         return
-    start, stop = extent(y)
     if method == "table":
-        normal = pending & (stop - start >= design.normal_from)
-        if normal.any():
-            yield np.flatnonzero(normal), Distribution.normal(design, fit.dof[normal])
-        covered = pending & ~normal & tables.covers(design, fit, stop - start)
-        if covered.any():
-            yield np.flatnonzero(covered), tables.look_up(design, fit, covered)
-        pending &= ~(normal | covered)
+        for members, null in _instant(design, y, fit):
+            pending[members] = False
+            yield members, null
     rest = np.flatnonzero(pending)
-    ends = stop if design.relocatable else np.full(len(y), y.shape[1])
+    ends = extent(y)[1] if design.relocatable else np.full(len(y), y.shape[1])
     for gaps, members in groups(np.isnan(y[i, : ends[i]]).tobytes() for i in rest):
         knots = simulate(design, gaps, draws, seed)
         yield rest[members], Distribution.shared(design, knots, fit.dof[rest[members]], "simulate")
+
+
+def tabulated_pvalues(design: Design, y: Array) -> tuple[Array, Array]:
+    """Return (series, statistic) statistics and p-values, with NaN where only simulation can."""
+    y = left_aligned(y)
+    statistic, pvalues = np.full((2, len(y), len(design.statistics)), np.nan)
+    if y.shape[1] >= design.shortest():
+        fit = design.fit(y)
+        statistic = fit.statistic
+        for members, null in _instant(design, y, fit):
+            pvalues[members] = null.pvalues(statistic[members])
+    return statistic, pvalues
+
+
+def _instant(design: Design, y: Array, fit: Fit) -> Iterator[tuple[Array, Distribution]]:
+    """Yield the series for which the normal approximation or the tables hold."""
+    start, stop = extent(y)
+    computed = ~np.isnan(fit.statistic).any(axis=1)
+    normal = computed & (stop - start >= design.normal_from)
+    if normal.any():
+        yield np.flatnonzero(normal), Distribution.normal(design, fit.dof[normal])
+    covered = computed & ~normal & tables.covers(design, fit, stop - start)
+    if covered.any():
+        yield np.flatnonzero(covered), tables.look_up(design, fit, covered)

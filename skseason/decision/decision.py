@@ -1,0 +1,268 @@
+"""The record of what was decided for a series, and why."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from skseason._display import Summary
+from skseason.filters.recipe import Component, Recipe
+
+KINDS = ("none", "deterministic", "stationary", "unit_root")
+_SCALES = {0.5: "take square roots", 0.0: "take logarithms"}
+_HARMONICS_LISTED = 8
+
+
+class Evidence(NamedTuple):
+    """One test result behind a decision, to four significant digits.
+
+    Attributes
+    ----------
+    test : str
+        The name of the test.
+    null : str
+        Its null hypothesis, in a few words.
+    statistic : float
+        Its statistic.
+    pvalue : float or None
+        Its p-value, if it has one.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skseason import SeasonalFilter
+    >>> y = np.tile([4, 0, -1, -3], 10) + np.random.default_rng(0).normal(size=40)
+    >>> evidence = SeasonalFilter(4).fit(y).decisions_[0].evidence[0]
+    >>> evidence.null, evidence.pvalue < 0.01
+    ('no seasonal pattern', True)
+    """
+
+    test: str
+    null: str
+    statistic: float
+    pvalue: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Part(Component):
+    """The decision for one period of a series.
+
+    Attributes
+    ----------
+    sp : float
+        The period.
+    kind, status : str
+        As in :class:`Decision`, for this period alone.
+    unit_roots : tuple of int
+        The harmonics of this period's :class:`UnitRootFilter`.
+    damping : float
+        That filter's damping.
+    sinusoids : tuple of int
+        The harmonics at which a fixed sinusoid is removed.
+    shrinkage : tuple of float
+        For each of those, the share of its estimated amplitude that is removed.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skseason import SeasonalFilter
+    >>> y = np.random.default_rng(0).normal(size=240)
+    >>> [(p.sp, p.status) for p in SeasonalFilter((24, 168)).fit(y).decisions_[0].parts]
+    [(24, 'ok'), (168, 'too_short')]
+    """
+
+    kind: str = "none"
+    status: str = "ok"
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Decision(Recipe):
+    """The kind of seasonality that a series has, and the filter that it gets.
+
+    Two decisions are equal if they name the same kind and the same filter.
+
+    Attributes
+    ----------
+    kind : {"none", "deterministic", "stationary", "unit_root"}
+        With several periods, the last of these that any period has.
+    sp, unit_roots, damping, sinusoids
+        The period, the harmonics with a unit root (0 is the ordinary difference), the damping of
+        the seasonal filter, and the harmonics with a fixed sinusoid. With several periods, each
+        is a tuple with an item per period. ``sp`` is 1 where there is no period.
+    parts : tuple of Part
+        The same by period, shortest first.
+    difference : bool
+        Whether there is an ordinary difference apart from the parts' own filters.
+    difference_damping : float
+        Its damping: the difference is ``(1 - B) / (1 - difference_damping B)``.
+    trend : bool
+        Whether a linear trend is removed.
+    power : {1.0, 0.5, 0.0}
+        The scale: the values themselves, their square roots or their logarithms.
+    d, D : int
+        The orders of differencing that serve an ARIMA model best.
+    status : str
+        ``"ok"``, or why the tests could not speak: ``"too_short"``, ``"constant"``,
+        ``"noiseless"``, ``"empty"`` or ``"invalid"``.
+    reason : str
+        One sentence on why.
+    evidence : tuple of Evidence
+        The test results behind it.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skseason import Decision, SeasonalFilter
+    >>> walk = np.random.default_rng(0).normal(size=(20, 12)).cumsum(axis=0).ravel()
+    >>> decision = SeasonalFilter(12).fit(walk).decisions_[0]
+    >>> decision.kind, decision.polynomial
+    ('unit_root', '1 − B¹²')
+    >>> Decision.from_json(decision.to_json()) == decision
+    True
+    """
+
+    parts: tuple[Part, ...]
+    D: int = 0
+    reason: str = field(default="", compare=False)
+    evidence: tuple[Evidence, ...] = field(default=(), compare=False)
+
+    @property
+    def kind(self) -> str:
+        """The kind of seasonality."""
+        return max((part.kind for part in self.parts), key=KINDS.index)
+
+    @property
+    def status(self) -> str:
+        """Whether the tests could speak on the shortest period."""
+        return self.parts[0].status
+
+    @property
+    def sp(self) -> Any:
+        """The period, or the periods."""
+        return _by_period([part.sp for part in self.parts])
+
+    @property
+    def unit_roots(self) -> Any:
+        """The harmonics with a unit root, where 0 is the ordinary difference."""
+        roots = [part.unit_roots for part in self.parts]
+        if self.difference and 0 not in roots[0][:1]:
+            roots[0] = (0, *roots[0])
+        return _by_period(roots)
+
+    @property
+    def damping(self) -> Any:
+        """The damping of the seasonal filter."""
+        return _by_period([part.damping for part in self.parts])
+
+    @property
+    def sinusoids(self) -> Any:
+        """The harmonics with a fixed sinusoid."""
+        return _by_period([part.sinusoids for part in self.parts])
+
+    @property
+    def d(self) -> int:
+        """The number of ordinary differences for an ARIMA model, beside its ``D``."""
+        in_part = 0 in self.parts[0].unit_roots[:1]
+        return self.difference + (in_part and not self.D)
+
+    @property
+    def polynomial(self) -> str:
+        """The unit-root filters, as a statistician writes them."""
+        return self._notation()
+
+    def to_json(self) -> str:
+        """Write the decision as JSON, with a format version.
+
+        Returns
+        -------
+        str
+            Text that every later release reads.
+        """
+        from skseason.decision.storage import to_json
+
+        return to_json(self)
+
+    @staticmethod
+    def from_json(text: str | bytes) -> "Decision":
+        """Read a decision that :meth:`to_json` wrote.
+
+        Parameters
+        ----------
+        text : str
+            The JSON.
+
+        Returns
+        -------
+        Decision
+            The decision, with its reason and evidence.
+
+        Raises
+        ------
+        SavedStateError
+            If the text is damaged, or comes from a newer release.
+        """
+        from skseason.decision.storage import from_json
+
+        return from_json(text)
+
+    def summary(self) -> str:
+        """Return the decision in words, above a table of its evidence.
+
+        Returns
+        -------
+        str
+            Text that a notebook shows as a table.
+        """
+        return self._summary()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A pickle holds the versioned record, so it outlives changes to this class.
+        from skseason.decision.storage import from_record, to_record
+
+        return from_record, (to_record(self),)
+
+    def __str__(self) -> str:
+        return str(Summary.of(self._sentences()))
+
+    def __repr__(self) -> str:
+        names = "kind", "sp", "unit_roots", "damping", "sinusoids", "status"
+        return "Decision(" + ", ".join(f"{name}={getattr(self, name)!r}" for name in names) + ")"
+
+    def _repr_html_(self) -> str:
+        return self._summary()._repr_html_()
+
+    def _summary(self, heading: str = "") -> Summary:
+        table = dict(zip(Evidence._fields, zip(*self.evidence, strict=True), strict=False))
+        return Summary.of([heading] * bool(heading) + self._sentences(), table)
+
+    def _sentences(self) -> list[str]:
+        kinds = "; ".join(
+            part.kind.replace("_", " ")
+            + (f" at period {part.sp:g}" if part.sp > 1 else "")
+            + (f" ({part.status})" if part.status != "ok" else "")
+            for part in self.parts
+        )
+        steps = [_SCALES[self.power]] if self.power != 1 else []
+        steps += ["remove a linear trend"] * self.trend
+        steps += [
+            f"remove sinusoids at {name_harmonics(part.sinusoids)} of {part.sp:g}"
+            for part in self.parts
+            if part.sinusoids
+        ]
+        steps += [f"apply {self.polynomial}"] * bool(self._degree)
+        filtering = ", then ".join(steps) or "leave the series as it is"
+        return [f"Seasonality: {kinds}.", self.reason, f"Filter: {filtering}."]
+
+
+def name_harmonics(harmonics: tuple[int, ...]) -> str:
+    """List some harmonics in words."""
+    first, last, count = harmonics[0], harmonics[-1], len(harmonics)
+    if count == 1:
+        return f"harmonic {first}"
+    if count > 2 and count == last - first + 1:
+        return f"harmonics {first} to {last}"
+    if count > _HARMONICS_LISTED:
+        return f"{count} harmonics"
+    return f"harmonics {', '.join(map(str, harmonics[:-1]))} and {last}"
+
+
+def _by_period(values: list[Any]) -> Any:
+    return values[0] if len(values) == 1 else tuple(values)

@@ -1,0 +1,31 @@
+"""Choosing the multiplicative form: does the seasonal swing grow with the level?"""
+
+import numpy as np
+
+from skseason._arrays import by_cycle, count, mean
+from skseason._typing import Array
+
+# Roots need modest evidence. Logarithms also turn a drift into exponential growth, which
+# forecasts badly unless it is real, so they must beat roots by far more.
+_ROOT_MARGIN, _LOG_MARGIN = 4.0, 20.0
+_FEWEST_CYCLES = 3
+
+
+def choose_power(y: Array, sp: float) -> tuple[Array, Array]:
+    """Return the power for each positive series, and the likelihood ratio against 1.
+
+    Under power ``p`` a cycle's swing is proportional to its level to the power ``1 - p``.
+    """
+    y = y / np.fmax.reduce(y, axis=1, keepdims=True)
+    steps = by_cycle(np.diff(y), round(sp))
+    complete = count(steps) >= 0.8 * round(sp)
+    steps = steps - mean(steps)[..., None]
+    swing, level = mean(steps * steps), mean(by_cycle(y[:, 1:], round(sp)))
+    usable = complete & (swing > 0) & (level > 0)
+    swing, level = (np.log(np.where(usable, x, np.nan)) for x in (np.sqrt(swing), level))
+    misfit = swing - np.array([0.0, 0.5, 1.0])[:, None, None] * level
+    cycles = usable.sum(axis=1)
+    variance = mean((misfit - mean(misfit)[..., None]) ** 2) + 1e-12
+    plain, root, log = (cycles - 1) * (cycles >= _FEWEST_CYCLES) * np.log(variance)
+    power = np.where(plain - root > _ROOT_MARGIN, np.where(root - log > _LOG_MARGIN, 0.0, 0.5), 1.0)
+    return power, plain - np.where(power == 0, log, root)

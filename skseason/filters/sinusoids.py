@@ -1,0 +1,94 @@
+"""Fixed seasonal patterns: their values, and their estimation through a filter.
+
+A pattern is ``sum(real(c[j] exp(2 pi i j t / sp)))``, held as complex amplitudes ``c`` by
+(series, harmonic). Time counts from each series' first value.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from skseason._arrays import by_cycle, chunks, groups, mean, split_missing
+from skseason._typing import Array
+from skseason.filters.cascade import Cascade, Span
+from skseason.stats._deterministic import has_rows, sinusoids
+
+
+class Estimate(NamedTuple):
+    """A regression through a filter."""
+
+    coefficients: Array  # (series, column)
+    residuals: Array  # (series, time), filtered.
+    log_determinant: Array  # Of the filtered columns' Gram matrix.
+
+
+def pattern_values(amplitudes: Array, sp: float, length: int) -> Array:
+    """Evaluate patterns at times 0 to ``length - 1``."""
+    times = np.arange(length)
+    if sp == int(sp):
+        spectrum = np.zeros((len(amplitudes), int(sp) // 2 + 1), dtype=complex)
+        spectrum[:, : amplitudes.shape[1]] = amplitudes
+        return np.fft.irfft(spectrum / _fourier_scale(int(sp)), int(sp))[:, times % int(sp)]
+    values = np.zeros((len(amplitudes), length))
+    for harmonic in np.flatnonzero(amplitudes.any(axis=0)):
+        wave = np.exp(2j * np.pi / sp * (harmonic * (times % sp) % sp))
+        values += (amplitudes[:, harmonic, None] * wave).real
+    return values
+
+
+def seasonal_amplitudes(x: Array, sp: int, damping: float) -> Array:
+    """Estimate a value for each season, and return the amplitudes of all harmonics.
+
+    With ``damping`` 1 the values are seasonal means. With less they are the pattern at the
+    start, from which the damped span difference sets off most smoothly.
+    """
+    values, observed = split_missing(x)
+    ones = observed.astype(float)
+    if damping < 1:
+        span = Cascade((Span(sp, 1, damping),))
+        values, ones = (split_missing(span.apply(x))[0] for x in (x, np.where(observed, 1, np.nan)))
+    weight = by_cycle(ones * ones, sp, 0.0).sum(axis=1)
+    seasons = by_cycle(values * ones, sp, 0.0).sum(axis=1) / np.where(weight > 0, weight, np.nan)
+    seasons = np.where(weight > 0, seasons, mean(seasons)[:, None])
+    return np.asarray(np.fft.rfft(seasons) * _fourier_scale(sp))
+
+
+def regress_through(cascade: Cascade, x: Array, columns: Array) -> Estimate:
+    """Regress each filtered series on the filtered (column, time), which is GLS."""
+    found = Estimate(np.zeros((len(x), len(columns))), cascade.apply(x).copy(), np.zeros(len(x)))
+    missing = np.isnan(x)
+    for _, members in groups(row.tobytes() for row in missing):
+        rows = np.flatnonzero(~missing[members[0]])
+        if not rows.size:
+            continue
+        design = cascade.apply(np.where(missing[members[0]], np.nan, columns))[:, rows]
+        sizes = np.maximum(np.abs(design).max(axis=1), 1e-9)
+        left, strength, right = np.linalg.svd(design / sizes[:, None], full_matrices=False)
+        rank = int((strength > 1e-10 * strength[0]).sum())
+        left, strength, right = left[:, :rank], strength[:rank], right[:rank]
+        for some in chunks(len(members), 1e6 / len(rows)):
+            place = members[some, None], rows
+            effects = found.residuals[place] @ right.T
+            found.coefficients[members[some]] = (effects / strength) @ left.T / sizes
+            found.residuals[place] -= effects @ right
+        found.log_determinant[members] = 2 * (np.log(strength).sum() + np.log(sizes).sum())
+    return found
+
+
+def regression_amplitudes(
+    x: Array, sp: float, harmonics: tuple[int, ...], cascade: Cascade, trend: bool = False
+) -> tuple[Array, Estimate]:
+    """Estimate some sinusoids and a constant through a filter, with a trend if asked."""
+    times, wanted = np.arange(x.shape[1]), np.union1d(harmonics, 0).astype(int)
+    columns = np.vstack([sinusoids(times, sp, wanted), *[times / len(times)] * trend])
+    found, present = regress_through(cascade, x, columns), has_rows(sp, wanted)
+    pairs = np.zeros((len(x), *present.shape))
+    pairs[:, present] = found.coefficients[:, : present.sum()]
+    amplitudes = np.zeros((len(x), wanted[-1] + 1), dtype=complex)
+    amplitudes[:, wanted] = pairs[..., 0] - 1j * pairs[..., 1]
+    return amplitudes, found
+
+
+def _fourier_scale(sp: int) -> Array:
+    """Return what turns the Fourier transform of one cycle into amplitudes."""
+    return np.asarray(has_rows(sp, np.arange(sp // 2 + 1)).sum(axis=1) / sp)

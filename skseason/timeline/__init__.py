@@ -1,0 +1,1 @@
+"""From whatever users pass to values on a regular grid, and back."""

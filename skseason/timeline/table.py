@@ -1,0 +1,103 @@
+"""Wide data, with a column per series, and the way back into the caller's container."""
+
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import issparse
+
+from skseason._numbers import as_floats, plain_array
+from skseason._typing import Array
+from skseason.exceptions import DataError
+from skseason.timeline.stamps import Stamps, read_stamps
+
+
+def is_polars(data: Any, *classes: str) -> bool:
+    """Say whether ``data`` is of one of polars' ``classes``, without importing polars."""
+    polars = sys.modules.get("polars")
+    return polars is not None and isinstance(data, tuple(getattr(polars, c) for c in classes))
+
+
+def stamps_of(data: Any) -> Stamps | None:
+    """Read the time labels of anything that has some."""
+    index = data.index if isinstance(data, pd.Series | pd.DataFrame) else data
+    return read_stamps(index) if isinstance(index, pd.Index) and len(index) else None
+
+
+@dataclass(frozen=True)
+class Table:
+    """A private copy of the values as (series, row), in the caller's order."""
+
+    values: Array
+    names: list[Any]
+    stamps: Stamps | None
+    source: Any
+
+    @classmethod
+    def read(cls, data: Any, name: str = "X") -> "Table":
+        """Check and copy an array, a list, a Series, or a pandas or polars frame."""
+        names, array = read_columns(data, name)
+        if array is not None and array.dtype.kind in "biuf" and not np.isinf(array).any():
+            values = np.array(array.T, dtype=float, order="C")
+        else:
+            values = np.stack([column_floats(data, array, names, i) for i in range(len(names))])
+        return cls(values, names, stamps_of(data), data)
+
+    def wrap(self, values: Array) -> Any:
+        """Put (series, row) into the kind of container that came in, with its labels."""
+        source = self.source
+        if isinstance(source, pd.Series):
+            return pd.Series(values[0], source.index, name=source.name)
+        if isinstance(source, pd.DataFrame):
+            return pd.DataFrame(values.T, source.index, source.columns)
+        if is_polars(source, "Series"):
+            return type(source)(source.name, values[0], nan_to_null=source.has_nulls())
+        if is_polars(source, "DataFrame"):
+            nulls = any(column.has_nulls() for column in source)
+            return type(source)(dict(zip(self.names, values, strict=True)), nan_to_null=nulls)
+        array = values[0] if plain_array(source).ndim == 1 else values.T
+        return array.tolist() if isinstance(source, list) else array
+
+
+def read_columns(data: Any, name: str) -> tuple[list[Any], Array | None]:
+    """Return the names of the columns, and (row, column) unless their types differ."""
+    if issparse(data):
+        raise DataError(f"{name} is a sparse matrix. Convert it with {name}.toarray().")
+    array: Array | None = None
+    if isinstance(data, pd.DataFrame) or is_polars(data, "DataFrame"):
+        names, shape = list(data.columns), data.shape
+        if all(isinstance(t, np.dtype) and t.kind in "iuf" for t in set(data.dtypes)):
+            array = data.to_numpy()
+    else:
+        array = plain_array(data)
+        if array.ndim not in (1, 2):
+            raise DataError(
+                f"{name} must hold one series or a column per series, but it is "
+                f"{type(data).__name__} with shape {array.shape}."
+            )
+        array = array[:, None] if array.ndim == 1 else array
+        label, shape = getattr(data, "name", None), array.shape
+        names = list(range(shape[1])) if label in (None, "") else [label]
+    if not shape[0]:
+        columns = ", ".join(map(repr, names[:3]))
+        raise DataError(f"{name} has no rows (column {columns}; shape={shape}). Pass at least one.")
+    if not shape[1]:
+        raise DataError(f"{name} has 0 feature(s) (shape={shape}) while a minimum of 1 is required.")
+    return names, array
+
+
+def column_floats(data: Any, array: Array | None, names: list[Any], i: int) -> Array:
+    """Convert one column, naming it and the first bad position in any error."""
+    if array is not None:
+        column = array[:, i]
+    else:
+        column = data.iloc[:, i] if isinstance(data, pd.DataFrame) else data.to_series(i)
+    index = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
+
+    def place(row: int) -> str:
+        labelled = index is not None and not isinstance(index, pd.RangeIndex)
+        return f"position {row}" + (f" ({index[row]})" if index is not None and labelled else "")
+
+    return as_floats(column, f"Column {names[i]!r}", place)
