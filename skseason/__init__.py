@@ -1,1 +1,61 @@
-"""skseason."""
+"""Test what kind of seasonality a series has, and apply the filter that fits."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from skseason._version import __version__
+
+if TYPE_CHECKING:
+    from skseason.batch import decide
+    from skseason.decision import Decision, Evidence, Part
+    from skseason.estimators import (
+        CanovaHansenTest,
+        DHFTest,
+        HEGYTest,
+        LongPeriodTest,
+        OCSBTest,
+        RootDiagnostic,
+        SeasonalFilter,
+        SeasonalTargetRegressor,
+        SignTest,
+        SinusoidFeatures,
+        StrengthTest,
+    )
+    from skseason.filters import UnitRootFilter
+
+__all__ = [
+    "CanovaHansenTest",
+    "DHFTest",
+    "Decision",
+    "Evidence",
+    "HEGYTest",
+    "LongPeriodTest",
+    "OCSBTest",
+    "Part",
+    "RootDiagnostic",
+    "SeasonalFilter",
+    "SeasonalTargetRegressor",
+    "SignTest",
+    "SinusoidFeatures",
+    "StrengthTest",
+    "UnitRootFilter",
+    "__version__",
+    "decide",
+]
+
+# Names load on first use, so that importing skseason loads neither scikit-learn nor sktime.
+_MODULES = ("exceptions", "plotting", "sktime", "stats")
+_HOMES = {"decide": "batch", "UnitRootFilter": "filters"}
+_HOMES |= dict.fromkeys(["Decision", "Evidence", "Part"], "decision")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return importlib.import_module(f"skseason.{name}")
+    if name in __all__:
+        return getattr(importlib.import_module(f"skseason.{_HOMES.get(name, 'estimators')}"), name)
+    raise AttributeError(f"module 'skseason' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_MODULES])

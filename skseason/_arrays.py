@@ -1,6 +1,6 @@
 """Small operations on batches: arrays with a row per series and NaN for a missing value."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import TypeVar
 
@@ -87,6 +87,14 @@ def shift(y: Array, steps: Array, width: int) -> Array:
     source = np.arange(width) + steps[:, None]
     inside = (source >= 0) & (source < y.shape[1])
     return np.where(inside, np.take_along_axis(y, source * inside, axis=1), np.nan)
+
+
+def stacked(rows: Sequence[Array], fill: float | complex) -> Array:
+    """Stack rows of different lengths, padded at the end with ``fill``."""
+    batch = np.full((len(rows), max(1, *map(len, rows))), fill)
+    for target, row in zip(batch, rows, strict=True):
+        target[: len(row)] = row
+    return batch
 
 
 def left_aligned(y: Array) -> Array:

@@ -41,6 +41,13 @@ class Summary(str):
         summary._html = "<p>" + "<br>".join(map(html.escape, lines)) + "</p>" + _html_table(rows)
         return summary
 
+    @classmethod
+    def joined(cls, parts: Sequence["Summary"]) -> "Summary":
+        """Put summaries one below the other."""
+        summary = cls("\n\n".join(parts))
+        summary._html = "".join(part._html for part in parts)
+        return summary
+
     def __repr__(self) -> str:
         return str(self)
 

@@ -214,10 +214,10 @@ class Decision(Recipe):
         return self._summary()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A pickle holds the versioned record, so it outlives changes to this class.
-        from skseason.decision.storage import from_record, to_record
+        # A pickle holds versioned plain values, so it outlives changes to this class.
+        from skseason.decision.storage import pack, unpack
 
-        return from_record, (to_record(self),)
+        return unpack, pack(self)
 
     def __str__(self) -> str:
         return str(Summary.of(self._sentences()))

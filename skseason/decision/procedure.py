@@ -36,13 +36,14 @@ def decide_batch(y: Array, suggested: Sequence[float | None], options: Options) 
     No decision depends on the other series.
     """
     decisions: dict[int, Decision] = {}
-    for periods, members in groups(_periods(x, sp, options) for x, sp in zip(y, suggested, strict=True)):
+    for periods, members in groups(periods_for(x, sp, options) for x, sp in zip(y, suggested, strict=True)):
         found = _decide_by_length(y if len(members) == len(y) else y[members], periods, options)
         decisions.update(zip(members.tolist(), found, strict=True))
     return [decisions[i] for i in range(len(y))]
 
 
-def _periods(y: Array, suggested: float | None, options: Options) -> tuple[float, ...]:
+def periods_for(y: Array, suggested: float | None, options: Options) -> tuple[float, ...]:
+    """Return one series' periods: the user's, those its index suggests, or those it shows."""
     if isinstance(options.sp, tuple):
         return options.sp
     if options.sp == "auto" or suggested is None:

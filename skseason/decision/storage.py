@@ -1,9 +1,10 @@
 """The saved form of a decision: a versioned record of plain values.
 
-Pickles name :func:`from_record`, so it stays here under this name.
+Pickles name :func:`unpack`, so it stays here under this name.
 """
 
 import json
+from operator import attrgetter
 from typing import Any
 
 from skseason._limits import check_period
@@ -16,8 +17,9 @@ from skseason.filters.unit_root import check_damping, check_harmonics
 
 FORMAT_VERSION = 1
 _STATUSES = ("ok", "too_short", "constant", "noiseless", "empty", "invalid")
-_PART_FIELDS = ("sp", "kind", "status", "unit_roots", "damping", "sinusoids", "shrinkage")
+_PART_FIELDS = ("sp", "unit_roots", "damping", "sinusoids", "shrinkage", "kind", "status")
 _FIELDS = ("difference", "difference_damping", "trend", "power", "D", "reason")
+_PART_VALUES, _VALUES = attrgetter(*_PART_FIELDS), attrgetter(*_FIELDS)
 
 
 def to_record(decision: Decision) -> dict[str, Any]:
@@ -50,6 +52,20 @@ def from_record(record: Any) -> Decision:
         raise _damaged(f"it lacks {error}") from error
     except (TypeError, ValueError) as error:
         raise _damaged(str(error)) from error
+
+
+def pack(decision: Decision) -> tuple[Any, ...]:
+    """Describe a decision as bare tuples. Workers send millions, so there are no names."""
+    parts = [_PART_VALUES(part) for part in decision.parts]
+    return FORMAT_VERSION, parts, _VALUES(decision), list(map(tuple, decision.evidence))
+
+
+def unpack(version: int, *values: Any) -> Decision:
+    """Undo :func:`pack`."""
+    if version != FORMAT_VERSION:
+        check_version({"format_version": version}, FORMAT_VERSION, "decision")
+    parts, fields, evidence = values
+    return Decision(tuple(Part(*p) for p in parts), *fields, tuple(map(Evidence._make, evidence)))
 
 
 def to_json(decision: Decision) -> str:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from skseason._arrays import chunks, groups, shift
+from skseason._arrays import chunks, groups, shift, stacked
 from skseason._typing import Array
 from skseason.filters.estimation import Baseline, estimate
 from skseason.filters.recipe import Recipe
@@ -100,6 +101,17 @@ class FilterBank:
             for members, some_amplitudes in parts:
                 amplitudes[-1][members, : some_amplitudes.shape[1]] = some_amplitudes
         return cls(tuple(recipes), line, bounds, tuple(amplitudes))
+
+    @classmethod
+    def joined(cls, banks: Sequence["FilterBank"]) -> "FilterBank":
+        """Gather the banks of single series."""
+        by_period = zip_longest(*(bank.amplitudes for bank in banks), fillvalue=np.zeros((1, 0)))
+        return cls(
+            tuple(bank.recipes[0] for bank in banks),
+            np.vstack([bank.line for bank in banks]),
+            np.vstack([bank.bounds for bank in banks]),
+            tuple(stacked([each[0] for each in period], 0j) for period in by_period),
+        )
 
     def take(self, members: Array) -> "FilterBank":
         """Select some of the series."""

@@ -36,14 +36,14 @@ class Table:
     source: Any
 
     @classmethod
-    def read(cls, data: Any, name: str = "X") -> "Table":
+    def read(cls, data: Any, name: str = "X", timed: bool = True) -> "Table":
         """Check and copy an array, a list, a Series, or a pandas or polars frame."""
         names, array = read_columns(data, name)
         if array is not None and array.dtype.kind in "biuf" and not np.isinf(array).any():
             values = np.array(array.T, dtype=float, order="C")
         else:
             values = np.stack([column_floats(data, array, names, i) for i in range(len(names))])
-        return cls(values, names, stamps_of(data), data)
+        return cls(values, names, stamps_of(data) if timed else None, data)
 
     def wrap(self, values: Array) -> Any:
         """Put (series, row) into the kind of container that came in, with its labels."""

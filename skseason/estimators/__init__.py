@@ -1,0 +1,29 @@
+"""The scikit-learn classes."""
+
+from skseason.estimators.features import SinusoidFeatures
+from skseason.estimators.filter import SeasonalFilter
+from skseason.estimators.hypotheses import (
+    CanovaHansenTest,
+    DHFTest,
+    HEGYTest,
+    LongPeriodTest,
+    OCSBTest,
+    RootDiagnostic,
+    SignTest,
+    StrengthTest,
+)
+from skseason.estimators.regressor import SeasonalTargetRegressor
+
+__all__ = [
+    "CanovaHansenTest",
+    "DHFTest",
+    "HEGYTest",
+    "LongPeriodTest",
+    "OCSBTest",
+    "RootDiagnostic",
+    "SeasonalFilter",
+    "SeasonalTargetRegressor",
+    "SignTest",
+    "SinusoidFeatures",
+    "StrengthTest",
+]

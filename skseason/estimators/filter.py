@@ -1,0 +1,243 @@
+"""The scikit-learn transformer that decides and filters each column."""
+
+from typing import Any, Self
+
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from skseason._parameters import check_choice
+from skseason._typing import Harmonics, Periods
+from skseason.estimators._alignment import Alignment, check_unlabelled
+from skseason.estimators._columns import check_columns
+from skseason.estimators._common import Versioned, options_of, store_arguments
+from skseason.estimators._reporting import Reporting
+from skseason.estimators._state import FilterState, periods_of
+from skseason.timeline.rows import Rows, place_table
+from skseason.timeline.table import Table
+
+
+def blank_warmup(value: Any) -> bool:
+    """Check the ``warmup`` option, and say whether it marks the first rows as missing."""
+    return check_choice("warmup", value, ["backcast", "nan"]) == "nan"
+
+
+def fit_table(estimator: Any, table: Table) -> tuple[FilterState, Rows]:
+    """Fit the filters of a table's columns with an estimator's options."""
+    options = options_of(estimator)
+    grid, rows = place_table(table, periods_of(options, estimator.decision))
+    grids = [grid] * len(table.names)
+    return FilterState.fit(table.names, grids, rows, options, estimator.decision), rows
+
+
+class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Test each column's seasonality, and apply the filter that fits, invertibly.
+
+    Rows are times. With a time index they are placed by label, in any order and with gaps.
+
+    Parameters
+    ----------
+    sp : float, list of float, "auto" or None, default=None
+        The period or periods, whole or not. None takes it from the index, or from the data if
+        the index does not tell. ``"auto"`` always takes it from the data.
+    test : str or test estimator, default="auto"
+        ``"auto"``, or one test to follow: ``"hegy"``, ``"dhf"``, ``"long_period"``, ``"sign"``,
+        ``"root"``, ``"canova_hansen"``, ``"ocsb"``, ``"strength"``, or an estimator such as
+        ``HEGYTest(lags=2)``.
+    alpha : float, default=0.05
+        The level of the tests.
+    unit_roots : list of int, "all" or None, default=None
+        Harmonics that override the tests, where 0 is the ordinary difference and ``"all"`` is the
+        span difference. With several periods, give a list for each.
+    damping : float or "auto", default="auto"
+        From 0, the textbook polynomial, up to 1. See :class:`UnitRootFilter`.
+    sinusoids : int, "all" or "auto", default="auto"
+        The number of fixed sinusoid pairs to remove at harmonics without a unit root. ``"all"``
+        is a mean for each season.
+    difference : bool or "auto", default="auto"
+        Whether to take an ordinary difference apart from the seasonal filter. With
+        ``unit_roots``, ``"auto"`` takes none.
+    trend : bool, default=False
+        Remove a linear trend from a series that is not differenced.
+    multiplicative : bool or "auto", default="auto"
+        True filters logarithms. ``"auto"`` filters the square roots or the logarithms of a
+        positive series whose seasonal swing grows with its level, except with a named ``test``,
+        ``unit_roots`` or ``damping=0``.
+    decision : Decision, str or list of them, optional
+        A decision or its JSON, or one for each column. It replaces all of the options above: no
+        test is run, and only the filter's coefficients are estimated.
+    warmup : {"backcast", "nan"}, default="backcast"
+        The first rows need values from before the series. Backcast those, or return NaN.
+    unlabelled : {"warn", "follow"}, default="warn"
+        Rows without time labels, or under a fresh ``0..k`` index, are the training rows if they
+        equal them. Otherwise they are taken to follow them, with a warning unless this is
+        ``"follow"``.
+
+    Attributes
+    ----------
+    decisions_ : list of Decision
+        The decision for each column.
+    n_features_in_ : int
+        The number of columns.
+    feature_names_in_ : ndarray of str
+        Their names, if they have names.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skseason import SeasonalFilter
+    >>> y = np.random.default_rng(0).normal(size=(20, 12)).cumsum(axis=0).ravel()
+    >>> model = SeasonalFilter(12)
+    >>> z = model.fit_transform(y)
+    >>> model.decisions_[0].polynomial
+    '1 − B¹²'
+    >>> np.allclose(z[12:], y[12:] - y[:-12]), np.allclose(model.inverse_transform(z), y)
+    (True, True)
+    """
+
+    decision: Any
+    warmup: str
+    unlabelled: str
+
+    def __init__(
+        self,
+        sp: Periods = None,
+        *,
+        test: Any = "auto",
+        alpha: float = 0.05,
+        unit_roots: Harmonics = None,
+        damping: float | str = "auto",
+        sinusoids: int | str = "auto",
+        difference: bool | str = "auto",
+        trend: bool = False,
+        multiplicative: bool | str = "auto",
+        decision: Any = None,
+        warmup: str = "backcast",
+        unlabelled: str = "warn",
+    ) -> None:
+        store_arguments(self, locals())
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Decide each column's filter, and estimate it.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_times,) or (n_times, n_series)
+            An array, a list, or a pandas or polars object. NaN marks a missing value.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        SeasonalFilter
+            The fitted filter.
+        """
+        self._fit(Table.read(X))
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """Fit, and filter the training rows.
+
+        Parameters
+        ----------
+        X, y
+            As in :meth:`fit`.
+
+        Returns
+        -------
+        array-like
+            The filtered values, in the container and with the labels of ``X``.
+        """
+        table = Table.read(X)
+        rows = self._fit(table)
+        return table.wrap(self._state.transform(rows, blank_warmup(self.warmup)))
+
+    def transform(self, X: Any) -> Any:
+        """Filter the training rows, rows that follow them, or both.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_times,) or (n_times, n_series)
+            The values.
+
+        Returns
+        -------
+        array-like
+            The filtered values, in the container and with the labels of ``X``.
+
+        Raises
+        ------
+        MissingHistoryError
+            If the rows depend on values in a gap between the fitted rows and them.
+        """
+        table, rows = self._read(X)
+        return table.wrap(self._state.transform(rows, blank_warmup(self.warmup)))
+
+    def inverse_transform(self, X: Any) -> Any:
+        """Turn filtered values, or a forecast of them, back into levels.
+
+        Rows among the fitted ones are inverted one step ahead, from the observed past. Never
+        pass interval bounds: :class:`skseason.sktime.SeasonalForecaster` gives valid intervals.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_times,) or (n_times, n_series)
+            The filtered values.
+
+        Returns
+        -------
+        array-like
+            The levels, in the container and with the labels of ``X``.
+
+        Raises
+        ------
+        MissingHistoryError
+            If the rows depend on values in a gap between the fitted rows and them.
+        """
+        blank = blank_warmup(self.warmup)
+        table, rows = self._read(X, filtered=blank)
+        return table.wrap(self._state.invert(rows, blank))
+
+    def update(self, X: Any) -> Self:
+        """Add observed rows to the history, so that the rows after them can be placed.
+
+        The decisions and the coefficients stay as they are.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_times,) or (n_times, n_series)
+            New or revised values.
+
+        Returns
+        -------
+        SeasonalFilter
+            The updated filter.
+        """
+        _, rows = self._read(X)
+        self._state = self._state.extended(rows)
+        return self
+
+    def _fit(self, table: Table) -> Rows:
+        blank_warmup(self.warmup)
+        check_unlabelled(self.unlabelled)
+        state, rows = fit_table(self, table)
+        check_columns(self, table, reset=True)
+        self._state, self._training = state, rows.positions[0].copy()
+        self.decisions_ = list(state.decisions)
+        return rows
+
+    def _read(self, X: Any, filtered: bool | None = None) -> tuple[Table, Rows]:
+        alignment = Alignment(self._fitted_state(), self._training, self.unlabelled)
+        table = Table.read(X)
+        # A model's predictions often come back under other names, which is no mistake.
+        renamed = filtered is not None and set(table.names) != set(self._state.names)
+        check_columns(self, Table(table.values, table.names, None, None) if renamed else table, False)
+        return table, alignment.rows(table.stamps, table.values, filtered)
+
+    def _fitted_state(self) -> FilterState:
+        check_is_fitted(self)
+        return self._state
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags

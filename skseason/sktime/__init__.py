@@ -1,0 +1,7 @@
+"""The sktime classes."""
+
+from skseason.sktime.forecaster import SeasonalForecaster
+from skseason.sktime.orders import SeasonalOrders
+from skseason.sktime.transformer import SeasonalTransformer
+
+__all__ = ["SeasonalForecaster", "SeasonalOrders", "SeasonalTransformer"]

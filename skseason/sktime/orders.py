@@ -1,0 +1,103 @@
+"""The sktime parameter fitter that gives an ARIMA model its orders of differencing."""
+
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+from sktime.param_est.base import BaseParamFitter
+
+from skseason._typing import Harmonics, Periods
+from skseason.estimators._common import Versioned, store_arguments
+from skseason.estimators._reporting import Reporting
+from skseason.estimators._state import FilterState
+from skseason.estimators.filter import fit_table
+from skseason.sktime._input import admit
+from skseason.timeline.table import Table
+
+
+class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
+    """Choose ``d``, ``D`` and ``sp`` for AutoARIMA, through ``PluginParamsForecaster``.
+
+    ARIMA has neither partial filters nor sinusoids. So ``D`` is 1 for unit roots at most
+    harmonics, and for a fixed pattern whose variance exceeds that of the noise. Otherwise it is
+    0, and ARIMA's own lags express the rest. ``d`` counts the roots at frequency zero that
+    ``D`` does not stand for.
+
+    Parameters
+    ----------
+    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, decision
+        As in :class:`skseason.SeasonalFilter`.
+
+    Attributes
+    ----------
+    d_, D_ : int
+        The orders of the ordinary and the seasonal difference.
+    sp_ : int
+        The shortest period, rounded; 1 if there is none.
+    decisions_ : list of Decision
+        The one decision behind them.
+
+    Examples
+    --------
+    >>> from sktime.datasets import load_airline
+    >>> from skseason.sktime import SeasonalOrders
+    >>> orders = SeasonalOrders().fit(load_airline())
+    >>> orders.d_, orders.D_, orders.sp_
+    (1, 1, 12)
+    """
+
+    _tags: ClassVar[dict[str, Any]] = {
+        "authors": "skseason developers",
+        "maintainers": "skseason developers",
+        "X_inner_mtype": "pd.Series",
+        "capability:missing_values": True,
+    }
+
+    def __init__(
+        self,
+        sp: Periods = None,
+        *,
+        test: Any = "auto",
+        alpha: float = 0.05,
+        unit_roots: Harmonics = None,
+        damping: float | str = "auto",
+        sinusoids: int | str = "auto",
+        difference: bool | str = "auto",
+        trend: bool = False,
+        multiplicative: bool | str = "auto",
+        decision: Any = None,
+    ) -> None:
+        store_arguments(self, locals())
+        super().__init__()
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Decide the series, and derive the orders.
+
+        Parameters
+        ----------
+        X : series
+            One series.
+        y : optional
+            Ignored.
+
+        Returns
+        -------
+        SeasonalOrders
+            The fitted estimator.
+        """
+        super().fit(admit(X, "X")[0])
+        return self
+
+    def _fit(self, X: pd.Series) -> Self:
+        self._filters, _ = fit_table(self, Table.read(X))
+        (decision,) = self.decisions_ = list(self._filters.decisions)
+        self.d_, self.D_, self.sp_ = decision.d, decision.D, round(decision.parts[0].sp)
+        return self
+
+    def _fitted_state(self) -> FilterState:
+        self.check_is_fitted()
+        return self._filters
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's conformance suite runs."""
+        return [{}, {"sp": 4, "test": "dhf"}]

@@ -1,0 +1,58 @@
+"""From positions on a grid back to time labels."""
+
+import numpy as np
+import pandas as pd
+
+from skseason._typing import Array
+from skseason.exceptions import TimeIndexError
+from skseason.timeline.grid import Grid
+from skseason.timeline.stamps import Stamps
+
+
+def labels_at(grid: Grid, known: Stamps, positions: Array) -> pd.Index:
+    """Label ``positions`` in the style of the ``known`` labels, which lie on the grid."""
+    like = known.labels
+    if not grid.step:
+        raise TimeIndexError(
+            "One time label does not tell the step to the next. Give the index a frequency, or "
+            "pass the horizon as dates."
+        )
+    if grid.open_slots:
+        weeks, slots = np.divmod(positions, len(grid.open_slots))
+        positions = weeks * (7 * grid.per_day // grid.step) + np.array(grid.open_slots)[slots]
+    ticks = positions * grid.step + grid.offset
+    if grid.kind == "integer":
+        if isinstance(like, pd.PeriodIndex):
+            return pd.PeriodIndex.from_ordinals(ticks, freq=like.freq, name=like.name)
+        return pd.Index(ticks, name=like.name)
+    if grid.clock in ("month", "half_month"):
+        ticks = _dates_in_months(grid, known, ticks)
+    unit = "us" if grid.per_day == 86_400 * 10**6 else "ns"
+    if grid.kind == "duration":
+        return pd.TimedeltaIndex(ticks.astype(f"m8[{unit}]"), name=like.name).as_unit(like.unit)
+    dates = pd.DatetimeIndex(ticks.astype(f"M8[{unit}]"), name=like.name)
+    if isinstance(like, pd.PeriodIndex):
+        return dates.to_period(like.freq)
+    if like.tz is not None and grid.clock == "elapsed":
+        dates = dates.tz_localize("UTC").tz_convert(like.tz)
+    elif like.tz is not None:
+        first = np.ones(len(dates), dtype=bool)
+        dates = dates.tz_localize(like.tz, ambiguous=first, nonexistent="shift_forward")
+    return dates.as_unit(like.unit)
+
+
+def _dates_in_months(grid: Grid, known: Stamps, ticks: Array) -> Array:
+    """Give each month the day that the known labels keep to."""
+    _, from_start, from_end = known.calendar()
+    if grid.clock == "month":
+        months, day = ticks, np.full(len(ticks), 30 if from_end.max() <= 3 and not from_end.min() else from_start.max())
+    else:
+        ends = bool((from_end == 0).any())
+        months, half = np.divmod(ticks - ends, 2)
+        day = np.where(half, 30 if ends else from_start.max(), from_start.min())
+    first, following = ((months + k).astype("M8[M]").astype("M8[D]") for k in (0, 1))
+    dates = np.minimum(first + day, following - 1)
+    on_weekdays = np.is_busday((known.wall // known.per_day).astype("M8[D]")).all()
+    if grid.clock == "month" and on_weekdays and np.ptp(from_start) and np.ptp(from_end):
+        dates = np.busday_offset(dates, 0, "backward") if not from_end.min() else np.busday_offset(first + from_start.min(), 0, "forward")
+    return np.asarray(dates.astype(np.int64) * grid.per_day + known.wall[-1] % known.per_day)
