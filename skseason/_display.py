@@ -32,7 +32,9 @@ class Summary(str):
     _html: str
 
     @classmethod
-    def of(cls, lines: Sequence[str], table: Mapping[str, Sequence[Any]] | None = None) -> "Summary":
+    def of(
+        cls, lines: Sequence[str], table: Mapping[str, Sequence[Any]] | None = None
+    ) -> "Summary":
         """Lay out some lines of text above a table, given by column."""
         rows = [] if not table else [list(table), *_cells(table)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

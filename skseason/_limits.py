@@ -21,7 +21,9 @@ def check_period(sp: Any, allowed: str = "1, or a number of at least 2") -> floa
     if not is_number(sp) or not (sp == 1 or sp >= 2):
         refuse("sp", allowed, sp)
     if sp > LARGEST_PERIOD:
-        raise LimitError(f"sp can be at most {LARGEST_PERIOD}, but got {sp!r}. Aggregate the series.")
+        raise LimitError(
+            f"sp can be at most {LARGEST_PERIOD}, but got {sp!r}. Aggregate the series."
+        )
     return int(sp) if sp == int(sp) else float(sp)
 
 

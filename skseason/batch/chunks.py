@@ -96,7 +96,11 @@ class Reader:
         def chunk(some: slice) -> Chunk:
             columns, errors = range(len(names))[some], {}
             values = np.full((len(columns), length), np.nan)
-            if array is not None and array.dtype.kind in "biuf" and not np.isinf(array[:, some]).any():
+            if (
+                array is not None
+                and array.dtype.kind in "biuf"
+                and not np.isinf(array[:, some]).any()
+            ):
                 values[:, times] = array[:, some].T
             else:
                 for i, column in enumerate(columns):
@@ -126,7 +130,9 @@ class Reader:
         panel = Panel.from_index(frame.index)
         columns, names = [column for _, column in frame.items()], panel.names
         if len(columns) > 1:
-            keys = names.to_frame(index=False).merge(pd.Series(frame.columns, name="variable"), how="cross")
+            keys = names.to_frame(index=False).merge(
+                pd.Series(frame.columns, name="variable"), how="cross"
+            )
             names = pd.MultiIndex.from_frame(keys)
         return Source(names, self._gather(self._members(panel, columns)))
 
@@ -139,7 +145,9 @@ class Reader:
                 try:
                     if isinstance(grid, ValueError):
                         raise type(grid)(f"Series {name!r}: {grid}")
-                    yield _on_grid(as_floats(array[rows], f"Series {name!r}"), grid, positions[rows])
+                    yield _on_grid(
+                        as_floats(array[rows], f"Series {name!r}"), grid, positions[rows]
+                    )
                 except (DataError, LimitError) as error:
                     yield error
 
@@ -168,7 +176,9 @@ class Reader:
         longest = 1
         for item in items:
             length = len(item.values) if isinstance(item, Series) else 1
-            if held and (len(held) >= self.size or (len(held) + 1) * max(longest, length) > _MOST_VALUES):
+            if held and (
+                len(held) >= self.size or (len(held) + 1) * max(longest, length) > _MOST_VALUES
+            ):
                 yield _padded(held)
                 held, longest = [], 1
             held.append(item)
@@ -178,7 +188,9 @@ class Reader:
 
 def _check_rows(frame: pd.DataFrame) -> None:
     if not len(frame):
-        raise DataError(f"data has no rows (columns {frame.columns.tolist()[:3]}). Pass at least one.")
+        raise DataError(
+            f"data has no rows (columns {frame.columns.tolist()[:3]}). Pass at least one."
+        )
 
 
 def _on_grid(values: Array, grid: Grid, positions: Array) -> Series:

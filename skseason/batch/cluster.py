@@ -29,7 +29,9 @@ def decide_lazily(frame: Any, reader: Reader, options: Options) -> Any:
     meta = as_frame([], no_names, len(reader.periods) == 1)
     # The shuffle brings all rows of a series into one partition.
     together = frame[wanted].shuffle(on=reader.id_col)
-    return together.map_partitions(_decide_partition, reader, options, meta=meta, clear_divisions=True)
+    return together.map_partitions(
+        _decide_partition, reader, options, meta=meta, clear_divisions=True
+    )
 
 
 def _decide_partition(rows: pd.DataFrame, reader: Reader, options: Options) -> pd.DataFrame:

@@ -12,9 +12,9 @@ from skseason.filters.cascade import Cascade, root_cascade
 from skseason.filters.factors import degree, missing_span
 from skseason.filters.sinusoids import regression_amplitudes
 
-# The textbook filter stands unless damping gains this much likelihood: the 5% point of the
-# ratio for a parameter on its boundary.
-TEXTBOOK_MARGIN = 2.7
+# The 5% point of the likelihood ratio for a parameter on its boundary. The simpler filter, such
+# as the undamped one, stands unless the other gains this much.
+BOUNDARY_MARGIN = 2.7
 _DIFFERENCE_DAMPINGS = np.array([0.0, 0.2, 0.4, 0.6, 0.7, 0.8, 0.9])
 # Beyond this many roots the regression is slow, and the span's likelihood stands in for it.
 _LARGEST_DEGREE = 100
@@ -22,7 +22,7 @@ _LARGEST_DEGREE = 100
 
 def best_damping(criteria: Array, grid: Array = DAMPINGS) -> Array:
     """Return the position of the best of (series, damping) criteria, favouring the textbook."""
-    return np.asarray((criteria + TEXTBOOK_MARGIN * (grid > 0)).argmin(axis=1))
+    return np.asarray((criteria + BOUNDARY_MARGIN * (grid > 0)).argmin(axis=1))
 
 
 class Profile(NamedTuple):
@@ -37,7 +37,8 @@ def damping_profile(
     x: Array, sp: float, roots: tuple[int, ...], sinusoids: tuple[int, ...], differenced: bool
 ) -> Profile:
     """Filter levels or differences at each damping, with the sinusoids estimated through it."""
-    if sp == int(sp) > 1 and (missing_span(sp, roots) is not None or degree(sp, roots) > _LARGEST_DEGREE):
+    span = missing_span(sp, roots) in ((0, 1) if differenced else (0,))
+    if sp == int(sp) > 1 and (span or degree(sp, roots) > _LARGEST_DEGREE):
         fits = fit_moving(x, int(sp), differenced, np.r_[DAMPINGS, 1 - 1e-9], np.zeros(0))
         return Profile(fits.criteria[:, :-1], fits.residuals[:-1], fits.criteria[:, -1])
     harmonics = tuple(sorted({0, *roots, *sinusoids}))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from skseason.decision.decision import Decision, Evidence, Part
+from skseason.filters.factors import missing_span
 
 
 @dataclass(slots=True)
@@ -44,10 +45,17 @@ class Draft:
         self.shrinkage = tuple(self.shrinkage[i] for i in kept)
         self.unit_roots, self.damping = unit_roots, damping if unit_roots else 0.0
 
+    def join_span(self) -> None:
+        """Write the plain difference and all plain seasonal factors as what they are: the span."""
+        plain = self.difference and not self.difference_damping and not self.damping
+        if plain and missing_span(self.sp, self.unit_roots) == 1:
+            self.difference, self.unit_roots = False, (0, *self.unit_roots)
+
 
 def finish(drafts: list[Draft], power: float = 1.0, trend: bool = False) -> Decision:
     """Join the drafts of a series' periods, shortest first. The first holds the level."""
     first = drafts[0]
+    first.join_span()
     parts = tuple(
         Part(d.sp, d.unit_roots, d.damping, d.sinusoids, d.shrinkage, d.kind, d.status)
         for d in drafts

@@ -30,30 +30,33 @@ class Pattern(NamedTuple):
     noise: Noise
 
 
-def levels_and_differences(x: Array, trend: bool) -> tuple[Array, Array]:
-    """Return the levels and the differences on the same rows, so that likelihoods compare."""
-    differences = np.diff(x)
-    levels = x[:, 1:] + 0 * differences
-    return Terms("constant", trend=True).residuals(levels) if trend else levels, differences
-
-
-def fit_pattern(x: Array, sp: float, differenced: bool, trend: bool = False) -> Pattern:
+def fit_pattern(x: Array, sp: float, differenced: bool) -> Pattern:
     """Fit every harmonic of ``sp`` by least squares, and a noise model to what is left."""
-    observed, times = x == x, np.arange(x.shape[1])
+    observed = x == x
     if sp == int(sp):
-        if trend:  # The slope within seasons is the one that a joint fit finds.
-            time = Terms("seasonal", int(sp)).residuals(times + 0 * x)
-            x = x - (mean(time * x) / np.maximum(mean(time * time), 1e-9))[:, None] * times
         amplitudes = seasonal_amplitudes(x, int(sp), 1.0)
-        residuals = x - pattern_values(amplitudes, sp, len(times))
+        residuals = x - pattern_values(amplitudes, sp, x.shape[1])
         size = by_cycle(observed, int(sp), False).any(axis=1).sum(axis=1)
     else:
         harmonics = real_harmonics(sp)
-        amplitudes, found = regression_amplitudes(x, sp, harmonics, Cascade(), trend)
+        amplitudes, found = regression_amplitudes(x, sp, harmonics, Cascade())
         residuals, size = found.residuals, 1 + 2 * len(harmonics)
     dof = count(x) - size
     noise = fit_noise(split_missing(residuals)[0], observed, dof, sp, differenced)
     return Pattern(amplitudes, residuals, dof, noise)
+
+
+def comparable(x: Array) -> tuple[Array, Array]:
+    """Return the levels and the differences on the same rows, so that likelihoods compare."""
+    differences = np.diff(x)
+    return x[:, 1:] + 0 * differences, differences
+
+
+def detrended(x: Array, sp: float) -> Array:
+    """Remove the slope within seasons, which is the one that a joint fit with a pattern finds."""
+    times = np.arange(x.shape[1])
+    time = Terms("seasonal", round(sp)).residuals(times + 0 * x)
+    return np.asarray(x - (mean(time * x) / np.maximum(mean(time * time), 1e-9))[:, None] * times)
 
 
 def real_harmonics(sp: float) -> tuple[int, ...]:
@@ -67,36 +70,45 @@ class FixedModel:
     """A fixed pattern on a stationary level, and on a differenced one."""
 
     sp: float
-    data: tuple[Array, Array]
+    data: tuple[Array, Array]  # Levels, less a trend where that fits better, and differences.
     patterns: tuple[Pattern, Pattern]
-    handicaps: tuple[float, float]
-    trend: bool
+    handicaps: Array  # (series, levels or differences)
+    best: Array  # The best criterion, without the margins that favour a difference.
+    needs_trend: Array  # Whether the levels had a trend that the filter would not remove.
 
     @classmethod
     def fit(cls, x: Array, sp: float, difference: bool | None, trend: bool = False) -> "FixedModel":
         """Fit both. A ``difference`` other than None rules one of them out."""
-        levels, differences = levels_and_differences(x, trend)
-        patterns = fit_pattern(levels, sp, False, trend), fit_pattern(differences, sp, True)
-        # Removing a trend raises Dickey and Fuller's point, and the margin with it.
-        margin = LEVEL_MARGIN * (2 if trend else 1)
-        handicaps = np.inf if difference else margin, np.inf if difference is False else 0.0
-        return cls(sp, (levels, differences), patterns, handicaps, trend)
+        levels, differences = comparable(x)
+        both = np.vstack([levels, detrended(levels, sp)])
+        fits = fit_pattern(both, sp, False)
+        plain, sloped = fits.noise.criterion.reshape(2, -1)
+        sloped = sloped + (slope_charge := np.log(count(levels) + 2))
+        trended = (sloped + LEVEL_MARGIN < plain) | trend
+        chosen = np.arange(len(x)) + len(x) * trended
+        pattern = Pattern(*(f[chosen] for f in fits[:-1]), Noise(*(f[chosen] for f in fits.noise)))
+        handicaps = np.column_stack([LEVEL_MARGIN + (slope_charge + LEVEL_MARGIN) * trended, np.zeros(len(x))])
+        if difference is not None:
+            handicaps[:, int(not difference)] = np.inf
+        patterns = pattern, fit_pattern(differences, sp, True)
+        best = np.minimum.reduce([plain, sloped, patterns[1].noise.criterion])
+        needs_trend = trended & (not trend and difference is None)
+        return cls(sp, (both[chosen], differences), patterns, handicaps, best, needs_trend)
 
     @property
     def criteria(self) -> Array:
-        """The criterion as (series, differenced)."""
-        return np.column_stack([p.noise.criterion for p in self.patterns]) + self.handicaps
+        """The criterion as (series, levels or differences)."""
+        return np.asarray(np.column_stack([p.noise.criterion for p in self.patterns]) + self.handicaps)
 
     @property
-    def differenced(self) -> Array:
+    def on_differences(self) -> Array:
         """Whether the differences fit better."""
         return np.asarray(self.criteria.argmin(axis=1) == 1)
 
     @property
-    def residuals(self) -> Array:
-        """The residuals of the better fit."""
-        levels, differences = self.patterns
-        return np.where(self.differenced[:, None], differences.residuals, levels.residuals)
+    def differenced(self) -> Array:
+        """Whether the filter needs a difference. A damped one follows a trend more safely than a line."""
+        return np.asarray(self.on_differences | self.needs_trend)
 
     def harmonic_tests(self, shared: tuple[int, ...]) -> "HarmonicTests":
         """Compare each harmonic, other than the ``shared`` ones, with the noise around it."""
@@ -108,7 +120,7 @@ class FixedModel:
             / pattern.noise.spectrum(2 * np.pi * harmonics / self.sp)
             for pattern in self.patterns
         )
-        signal = np.where(self.differenced[:, None], differences, levels) / sizes
+        signal = np.where(self.on_differences[:, None], differences, levels) / sizes
         nobs, dof = count(self.data[1]), np.maximum(self.patterns[0].dof - 2, 1)
         return HarmonicTests(harmonics, sizes, signal * nobs[:, None], dof, signal.sum(axis=1))
 

@@ -40,7 +40,9 @@ def _span(result: Any, i: int, sp: float, alpha: float) -> Verdict:
 
 
 def _canova_hansen(result: Any, i: int, sp: float, alpha: float) -> Verdict:
-    joint = Evidence(result.test, "stable pattern", result.joint_statistic[i], result.joint_pvalue[i])
+    joint = Evidence(
+        result.test, "stable pattern", result.joint_statistic[i], result.joint_pvalue[i]
+    )
     roots = tuple((np.flatnonzero(result.pvalue[i] < alpha) + 1).tolist())
     if not roots and joint.pvalue < alpha:
         roots = all_harmonics(sp)[1:]
@@ -71,7 +73,11 @@ class Rule(NamedTuple):
 
 TESTS = {
     "hegy": Rule(
-        "HEGY", stats.hegy, _hegy, "does not reject a unit root at {}", "rejects every seasonal root"
+        "HEGY",
+        stats.hegy,
+        _hegy,
+        "does not reject a unit root at {}",
+        "rejects every seasonal root",
     ),
     "dhf": Rule("DHF", stats.dhf, _span),
     "long_period": Rule("long-period", stats.long_period, _span),

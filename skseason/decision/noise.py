@@ -36,7 +36,7 @@ class Noise(NamedTuple):
 
 def fit_noise(residuals: Array, observed: Array, dof: Array, sp: float, differenced: bool) -> Noise:
     """Choose a noise model for (..., series, time) residuals, which are zero where missing."""
-    highest = _HIGHEST_ORDER if sp == 1 else min(_HIGHEST_ORDER, int(sp) - 1)
+    highest = _HIGHEST_ORDER if sp == 1 else min(_HIGHEST_ORDER, max(int(sp) - 1 - differenced, 0))
     thetas = np.array(_MOVING_AVERAGES[: None if differenced else 1])
     dof, length = np.maximum(dof, 1), residuals.shape[-1]
     padded = np.zeros((*residuals.shape[:-1], length + highest))

@@ -16,7 +16,16 @@ from skseason.decision.named import TESTS, NamedTest
 from skseason.filters.unit_root import check_damping, check_harmonics
 
 _ALLOWED_PERIODS = "1, a number of at least 2, a list of such numbers, None or 'auto'"
-NAMES = ("test", "alpha", "unit_roots", "damping", "sinusoids", "difference", "trend", "multiplicative")
+NAMES = (
+    "test",
+    "alpha",
+    "unit_roots",
+    "damping",
+    "sinusoids",
+    "difference",
+    "trend",
+    "multiplicative",
+)
 
 
 def check_periods(sp: Any) -> tuple[float, ...] | str | None:
@@ -68,7 +77,11 @@ class Options:
             check_fraction("alpha", alpha),
             unit_roots,
             None if _is(damping, "auto") else check_damping("damping", damping, "'auto' or "),
-            None if _is(sinusoids, "auto") else sinusoids if _is(sinusoids, "all") else int(sinusoids),
+            None
+            if _is(sinusoids, "auto")
+            else sinusoids
+            if _is(sinusoids, "all")
+            else int(sinusoids),
             check_switch("difference", difference),
             check_flag("trend", trend),
             check_switch("multiplicative", multiplicative),

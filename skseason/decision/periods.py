@@ -105,7 +105,10 @@ def _spectrum(x: Array) -> _Spectrum | None:
     medians, counts = np.empty((2, len(knots)))
     for i, (knot, half) in enumerate(zip(knots, reach.astype(int), strict=True)):
         window = power[max(knot - half, 0) : knot + half + 1 : _OVERSAMPLING // 2]
-        medians[i], counts[i] = np.partition(window, len(window) // 2)[len(window) // 2], len(window)
+        medians[i], counts[i] = (
+            np.partition(window, len(window) // 2)[len(window) // 2],
+            len(window),
+        )
     background = np.interp(bins, bins[knots], medians) / math.log(2) + 1e-12 * power.max() + 1e-300
     # The median of k ordinates is as precise as the mean of k / 2, which sets the ratio's tail.
     precision = np.interp(bins, bins[knots], counts / 4)
@@ -143,7 +146,9 @@ def _reduce(spectrum: _Spectrum, period: float) -> float:
         if doubtful and np.nanmax(teeth) < 3 * _VISIBLE:
             continue
         together = gammaincc(len(lost), lost.sum()) if len(lost) else 1.0
-        if min(together, len(lost) * np.exp(-lost.max(initial=0)) or 1) > (0.02 if doubtful else 0.001):
+        if min(together, len(lost) * np.exp(-lost.max(initial=0)) or 1) > (
+            0.02 if doubtful else 0.001
+        ):
             return shorter
     return period
 

@@ -2,49 +2,39 @@
 
 1. Is there a pattern, at which harmonics, and does the level need a difference?
 2. Does the pattern move? A fixed one is compared with unit-root and fading ones by likelihood.
-3. If fading fits best, does a unit-root test agree?
+3. If fading fits best, does a test of the span difference agree?
 4. Would unit roots at a few harmonics explain the series better?
 
-A unit root needs evidence *for* it. No step infers one from a failure to reject.
+A unit root needs evidence *for* it. No step infers one from a failure to reject alone.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy.special import chdtrc, chdtri
+from scipy.special import chdtrc
 
-from skseason import stats
-from skseason._arrays import count, groups, split_missing
+from skseason._arrays import groups, split_missing
 from skseason._typing import Array
-from skseason.decision import partial
-from skseason.decision.damping import best_damping, damping_profile
+from skseason.decision.confirmation import Candidates, candidate_roots, span_tests
+from skseason.decision.damping import BOUNDARY_MARGIN, best_damping, damping_profile
 from skseason.decision.decision import name_harmonics
-from skseason.decision.fixed import FixedModel, fit_pattern
+from skseason.decision.fixed import LEVEL_MARGIN, FixedModel, comparable, fit_pattern
 from skseason.decision.moving import DAMPINGS, drift_gain, fit_moving
-from skseason.decision.steps import Task, settle_difference, settle_pattern
-from skseason.filters.factors import degree
-from skseason.stats._deterministic import Terms
-from skseason.stats._lags import LagRule
-from skseason.stats._sample import Sample
-from skseason.stats.dhf import DHFDesign
-from skseason.stats.long_period import SHORTEST_NORMAL_PERIOD, LongPeriodDesign
-from skseason.stats.null import tabulated_pvalues
+from skseason.decision.steps import Task, needs_difference, settle_difference, settle_pattern
 
+# Steps 1, 2 and 4 can each find seasonality in noise, so they share alpha. Without a pattern to
+# support it, movement gets only a small share.
+_PATTERN_SHARE, _UNSUPPORTED_SHARE = 0.6, 0.1
 # Fading seasonality gets no filter of its own, so it must beat a unit root clearly.
-_FADING_MARGIN = 2.0
-# Without a pattern to support it, fading must beat noise at this fraction of alpha.
-_UNSUPPORTED = 0.1
-# A second root at frequency zero makes forecasts follow the latest slope. That is costly when
-# wrong, so it needs this much likelihood in its favour.
-_DRIFT_MARGIN = 2.7
-_TEST_LAGS = 2
-DEBUG = {}
+_FADING_MARGIN = 3.0
+# The damped span difference makes the level as slow as the pattern. A difference of its own
+# recovers faster from a shift in level, so the span must fit this much better.
+_SPAN_MARGIN = 6.0
+_MOVES = "the pattern does not move"
 
 
 def decide_automatically(task: Task) -> None:
     """Fill in the drafts of series with at least three cycles."""
-    model, alpha = task.fixed_model(), task.options.alpha
-    present = settle_pattern(task, model, alpha)
+    model = task.fixed_model()
+    present = settle_pattern(task, model, _PATTERN_SHARE * task.options.alpha)
     for draft, found in zip(task.drafts, present, strict=True):
         draft.reason = (
             "the pattern is significant, and no moving one fits significantly better"
@@ -52,153 +42,118 @@ def decide_automatically(task: Task) -> None:
             else "no seasonal pattern stands out from the noise"
         )
     if task.sp != int(task.sp):
-        _follow_sinusoids(task, model)
+        _let_sinusoids_move(task, model)
         return
-    best = _compare_moving(task, model, present)
-    if not task.shared:
-        _try_some_harmonics(task, best)
+    best = _let_pattern_move(task, model, present)
+    if task.shared:
+        return
+    rival = np.exp(best / np.maximum(model.patterns[0].dof, 1))
+    for found in candidate_roots(task.x, int(task.sp), task.options.alpha, rival):
+        some = task.take(found.members)
+        for differenced, rows in groups(needs_difference(some, found.unit_roots).tolist()):
+            _try_roots(some.take(rows), found.take(rows), differenced, best[found.members[rows]])
 
 
-def _ratio_pvalue(ratio: Array) -> Array:
-    """Return the p-value of a likelihood ratio for one parameter on its boundary."""
-    return np.where(ratio > 0, chdtrc(1, np.maximum(ratio, 0)) / 2, 1.0)
+def _test_movement(task: Task, ratio: Array) -> Array:
+    """Record likelihood ratios for one parameter on its boundary, and return their p-values."""
+    pvalue = np.where(ratio > 0, chdtrc(1, np.maximum(ratio, 0)) / 2, 1.0)
+    for draft, gain, chance in zip(task.drafts, ratio.tolist(), pvalue.tolist(), strict=True):
+        draft.record("likelihood ratio", _MOVES, max(gain, 0.0), chance)
+    return pvalue
 
 
-class _Best(NamedTuple):
-    """The best model over all harmonics, for each series."""
+def _let_pattern_move(task: Task, model: FixedModel, present: Array) -> Array:
+    """Take steps 2 and 3, and return the criterion of the best model over all harmonics."""
+    levels, differences = (fit_moving(model.data[k], int(task.sp), bool(k)) for k in (0, 1))
+    # Criteria are (series, levels or differences, model).
+    criteria = np.stack([levels.criteria, differences.criteria], axis=1)
+    criteria[np.isinf(model.handicaps)] = np.inf
+    roots = criteria[..., : len(DAMPINGS)]
+    fading = criteria[..., len(DAMPINGS) :].min(axis=2) + _FADING_MARGIN
+    fading += np.maximum(model.handicaps - LEVEL_MARGIN, 0)  # The charge for a trend.
+    moving = np.minimum(roots.min(axis=(1, 2)), fading.min(axis=1))
+    level = task.options.alpha * np.where(present, 1, _UNSUPPORTED_SHARE)
+    moves = _test_movement(task, model.best - moving) < level
 
-    criterion: Array
-    dof: Array
-
-
-def _compare_moving(task: Task, model: FixedModel, present: Array) -> _Best:
-    """Take steps 2 and 3."""
-    sp, alpha, everyone = int(task.sp), task.options.alpha, np.arange(len(task.x))
-    bases = [base for base in (0, 1) if np.isfinite(model.handicaps[base])]
-    fits = {base: fit_moving(model.data[base], sp, bool(base)) for base in bases}
-    criteria = np.full((len(task.x), 2, fits[bases[0]].criteria.shape[1]), np.inf)
-    for base, fit in fits.items():
-        criteria[:, base] = fit.criteria
-    # The span difference has its own root at frequency zero, so it is no stationary level.
-    roots, fading = criteria[..., : len(DAMPINGS)], criteria[..., len(DAMPINGS) :].min(axis=2)
-    fading = fading + model.handicaps
-    fixed, unit = model.criteria.min(axis=1), roots.min(axis=(1, 2))
-    ratio = fixed - np.minimum(unit, fading.min(axis=1) + _FADING_MARGIN)
-    pvalue = _ratio_pvalue(ratio)
-    fades = fading.min(axis=1) + _FADING_MARGIN < unit
-    moves = np.where(present, pvalue < alpha, fades & (pvalue < alpha * _UNSUPPORTED))
-    for draft, pair in zip(task.drafts, zip(ratio.tolist(), pvalue.tolist(), strict=True), strict=True):
-        draft.record("likelihood ratio", "the pattern does not move", *pair)
-    DEBUG.update(ratio=ratio, present=present, fades=fades)
-
-    doubted = np.flatnonzero(moves & fades)
-    if doubted.size:
-        differenced = fading[doubted].argmin(axis=1) == 1
-        fades[doubted] = _confirm_fading(task.take(doubted), differenced) | ~present[doubted]
-    rooted = everyone[moves & ~fades]
-    if rooted.size:
-        differenced = roots[rooted].min(axis=2).argmin(axis=1) == 1
-        choice = best_damping(roots[rooted, differenced.astype(int)])
-        residuals = fits[bases[-1]].residuals[choice, rooted]
-        observed = ~np.isnan(model.data[1][rooted])
-        residuals = np.where(observed, residuals, np.nan)
+    fades = moves & (fading.min(axis=1) == moving)
+    if fades.any():
+        doubted = np.flatnonzero(fades)
+        fades[doubted] = _confirm_fading(task.take(doubted), fading[doubted].argmin(axis=1) == 1)
+    if (rooted := np.flatnonzero(moves & ~fades)).size:
+        roots = roots[rooted]
+        span = roots[:, 0] + _SPAN_MARGIN * (DAMPINGS > 0)
+        differenced = roots[:, 1].min(axis=1) < span.min(axis=1)
+        choice = best_damping(np.where(differenced[:, None], roots[:, 1], roots[:, 0]))
+        residuals = differences.residuals[choice, rooted] + 0 * model.data[1][rooted]
         _remove_all_roots(task.take(rooted), differenced, DAMPINGS[choice], residuals)
-    return _Best(np.minimum(fixed, np.minimum(unit, fading.min(axis=1))), model.patterns[0].dof)
+    return np.asarray(np.minimum(model.best, moving))
 
 
 def _confirm_fading(task: Task, differenced: Array) -> Array:
-    """Test the span difference, with whichever test holds for each series."""
-    sp = int(task.sp)
+    """Call the seasonality fading, unless a test finds that it could be the span difference."""
     x = np.where(differenced[:, None], np.diff(task.x, prepend=np.nan), task.x)
-    heavy, lags = task.outliers > 0, LagRule.up_to(min(_TEST_LAGS, sp - 1))
-    few = (count(x) < partial.FEWEST_CYCLES * sp) & (sp >= SHORTEST_NORMAL_PERIOD)
-    rejected = np.zeros(len(x), dtype=bool)
-    for (robust, long), members in groups(zip(heavy.tolist(), few.tolist(), strict=True)):
-        if robust:
-            result = stats.sign(Sample.batch(x[members]), sp)
-            title, statistic, pvalue = "sign", result.statistic, result.pvalue
-        else:
-            design = (
-                LongPeriodDesign(sp, Terms("fourier", sp, False, 2), lags)
-                if long or sp > 400
-                else DHFDesign(sp, Terms("seasonal", sp), lags)
-            )
-            statistic, pvalue = (v[:, 0] for v in tabulated_pvalues(design, x[members]))
-            title = design.title
-        rejected[members] = pvalue < task.options.alpha
-        for i, pair in zip(members, zip(statistic, pvalue, strict=True), strict=True):
-            draft = task.drafts[i]
-            draft.record(title, "span difference", *pair)
-            draft.fading = True
-            draft.reason = "the seasonality fades from one cycle to the next"
-            if rejected[i]:
-                draft.reason += f", and the {title} test rejects the span difference"
-    return rejected
+    tests = span_tests(x, int(task.sp), task.outliers > 0)
+    for draft, (title, statistic, pvalue) in zip(task.drafts, tests, strict=True):
+        draft.record(title, "span difference", statistic, pvalue)
+        draft.fading = not pvalue >= task.options.alpha
+        draft.reason = "the seasonality fades from one cycle to the next"
+        if pvalue < task.options.alpha:
+            draft.reason += f", and the {title} test rejects the span difference"
+    return np.array([draft.fading for draft in task.drafts])
 
 
 def _remove_all_roots(task: Task, differenced: Array, dampings: Array, residuals: Array) -> None:
-    """Filter every harmonic, with the ordinary difference in the span's place or on top of it."""
-    sp, seasonal = int(task.sp), task.seasonal_harmonics
-    with_zero = ~differenced & (not task.shared)
+    """Filter every harmonic, with an ordinary difference for the span's own root or on top of it."""
+    seasonal, with_zero = task.seasonal_harmonics, ~differenced & (not task.shared)
     if differenced.any():
-        gain = drift_gain(*split_missing(residuals[differenced]), sp, dampings[differenced])
-        with_zero[differenced] = gain > _DRIFT_MARGIN
+        filled, observed = split_missing(residuals[differenced])
+        gain = drift_gain(filled, observed, int(task.sp), dampings[differenced])
+        with_zero[differenced] = gain > BOUNDARY_MARGIN
     settle_difference(task, differenced, residuals)
     complete = (0, *seasonal)
     for draft, zero, damping in zip(task.drafts, with_zero, dampings.tolist(), strict=True):
         draft.sinusoids = draft.shrinkage = ()
-        draft.unit_roots, draft.damping = complete if zero else seasonal, damping
-        draft.strong = True
+        draft.unit_roots, draft.damping, draft.strong = complete if zero else seasonal, damping, True
         draft.reason = (
-            "the pattern moves, and a unit root at every harmonic fits significantly better than "
-            "a fixed pattern"
+            "the pattern moves: by the likelihood ratio, a unit root at every seasonal harmonic "
+            "fits significantly better than a fixed pattern"
         )
 
 
-def _try_some_harmonics(task: Task, best: _Best) -> None:
-    """Take step 4."""
-    sp = int(task.sp)
-    for found in partial.candidates(task.x, sp, task.options.alpha):
-        some, seasonal = task.take(found.members), tuple(filter(None, found.unit_roots))
-        difference = task.options.difference
-        differenced = 0 in found.unit_roots if difference is None else difference
-        levels, differences = some.fixed_model().data
-        x = differences if differenced else levels
-        profile = damping_profile(x, sp, seasonal, task.seasonal_harmonics, differenced)
-        choice, everyone = best_damping(profile.criteria), np.arange(len(x))
-        # The fixed model of the profile puts its criteria on the scale of the others.
-        anchor = fit_pattern(x, sp, differenced).noise.criterion
-        ratio = profile.fixed - profile.criteria.min(axis=1)
-        wins = np.flatnonzero(anchor - ratio < best.criterion[found.members] - DEBUG.get("m", 2.7))
-        if not wins.size:
-            continue
-        residuals = (profile.residuals[choice, everyone] + 0 * x)[wins]
-        winners = some.take(wins)
-        settle_difference(winners, np.full(len(wins), differenced), residuals)
-        for draft, i in zip(winners.drafts, wins, strict=True):
-            draft.set_roots(seasonal, float(DAMPINGS[choice[i]]))
-            draft.fading = False
-            draft.reason = (
-                f"HEGY and the root diagnostic agree on a unit root at {name_harmonics(seasonal)}, "
-                "which fits better than treating all harmonics alike"
-            )
-            for j, pair in enumerate(zip(found.statistic[i], found.pvalue[i], strict=True)):
-                draft.record("HEGY", f"unit root at harmonic {j}", *pair)
+def _try_roots(task: Task, found: Candidates, differenced: bool, best: Array) -> None:
+    """Take step 4: adopt the candidate roots where they beat the ``best`` criterion so far."""
+    x, roots = comparable(task.x)[differenced], found.unit_roots
+    profile = damping_profile(x, task.sp, roots, task.seasonal_harmonics, differenced)
+    # The profile's fixed pattern is the model of step 1, which puts both on one scale.
+    shift = fit_pattern(x, task.sp, differenced).noise.criterion - profile.fixed
+    wins = np.flatnonzero(profile.criteria.min(axis=1) + shift + BOUNDARY_MARGIN < best)
+    choice, task = best_damping(profile.criteria[wins]), task.take(wins)
+    residuals = profile.residuals[choice, wins] + 0 * x[wins]
+    settle_difference(task, np.full(len(wins), differenced), residuals)
+    for draft, damping, i in zip(task.drafts, DAMPINGS[choice].tolist(), wins, strict=True):
+        draft.set_roots(roots, damping)
+        draft.reason = (
+            f"HEGY and the root diagnostic agree on a unit root at {name_harmonics(roots)}, "
+            "which fits better than treating all harmonics alike"
+        )
+        for j, pair in enumerate(zip(found.statistic[i], found.pvalue[i], strict=True)):
+            draft.record("HEGY", f"unit root at harmonic {j}", *pair)
 
 
-def _follow_sinusoids(task: Task, model: FixedModel) -> None:
-    """Take step 2 for a period that is not whole: do the chosen sinusoids move?"""
+def _let_sinusoids_move(task: Task, model: FixedModel) -> None:
+    """Take step 2 for a period that is not whole, at the harmonics that step 1 chose."""
     keys = [(draft.sinusoids, draft.difference) for draft in task.drafts]
     for (harmonics, differenced), members in groups(keys):
         if not harmonics:
             continue
-        x = model.data[differenced][members]
+        some, x = task.take(members), model.data[differenced][members]
         profile = damping_profile(x, task.sp, harmonics, (), differenced)
-        ratio = profile.fixed - profile.criteria.min(axis=1)
-        dampings = DAMPINGS[best_damping(profile.criteria)]
-        for i, gain, p, damping in zip(members, ratio, _ratio_pvalue(ratio), dampings, strict=True):
-            draft = task.drafts[i]
-            draft.record("likelihood ratio", "the pattern does not move", gain, p)
-            if p < task.options.alpha:
-                draft.set_roots(harmonics, float(damping))
-                draft.reason = "the sinusoids move, and a damped filter fits significantly better"
+        pvalue = _test_movement(some, profile.fixed - profile.criteria.min(axis=1))
+        dampings = DAMPINGS[best_damping(profile.criteria)].tolist()
+        for draft, chance, damping in zip(some.drafts, pvalue, dampings, strict=True):
+            if chance < task.options.alpha:
+                draft.set_roots(harmonics, damping)
+                draft.reason = (
+                    "the sinusoids move: by the likelihood ratio, a unit root at each of them fits "
+                    "significantly better than a fixed pattern"
+                )

@@ -36,7 +36,9 @@ def decide_batch(y: Array, suggested: Sequence[float | None], options: Options) 
     No decision depends on the other series.
     """
     decisions: dict[int, Decision] = {}
-    for periods, members in groups(periods_for(x, sp, options) for x, sp in zip(y, suggested, strict=True)):
+    for periods, members in groups(
+        periods_for(x, sp, options) for x, sp in zip(y, suggested, strict=True)
+    ):
         found = _decide_by_length(y if len(members) == len(y) else y[members], periods, options)
         decisions.update(zip(members.tolist(), found, strict=True))
     return [decisions[i] for i in range(len(y))]
@@ -116,7 +118,9 @@ def _decide(y: Array, periods: tuple[float, ...], options: Options) -> list[Deci
     drafts = _decide_periods(x, periods, options)
     if options.multiplicative is None:
         plain = [i for i in np.flatnonzero(power != 1) if drafts[i][0].kind == "none"]
-        for i, again in zip(plain, plain and _decide_periods(y[plain], periods, options), strict=True):
+        for i, again in zip(
+            plain, plain and _decide_periods(y[plain], periods, options), strict=True
+        ):
             drafts[i], power[i] = again, 1.0
         for i in np.flatnonzero(power != 1):
             drafts[i][0].record("likelihood ratio", "the swing ignores the level", ratio[i])
@@ -145,7 +149,9 @@ def _decide_periods(y: Array, periods: tuple[float, ...], options: Options) -> l
 def _as_fixed(draft: Draft) -> Draft:
     harmonics = tuple(sorted({*draft.unit_roots, *draft.sinusoids} - {0}))
     wanders = draft.difference or 0 in draft.unit_roots
-    return Draft(draft.sp, sinusoids=harmonics, shrinkage=(1.0,) * len(harmonics), difference=wanders)
+    return Draft(
+        draft.sp, sinusoids=harmonics, shrinkage=(1.0,) * len(harmonics), difference=wanders
+    )
 
 
 def _decide_in_turn(
@@ -157,7 +163,10 @@ def _decide_in_turn(
         so_far = [finish(some, trend=options.trend) for some in drafts]
         left = fit_filters(y, so_far).transform(y)
         # What is left of a noiseless series is rounding error, which must not be tested.
-        left[np.abs(np.fmax.reduce(left, 1) - np.fmin.reduce(left, 1)) <= 1e-12 * np.fmax.reduce(np.abs(y), 1)] *= 0
+        left[
+            np.abs(np.fmax.reduce(left, 1) - np.fmin.reduce(left, 1))
+            <= 1e-12 * np.fmax.reduce(np.abs(y), 1)
+        ] *= 0
         later = replace(options, difference=False, trend=False)
         found = _decide_period(left, sp, later, given[i], shared_harmonics(sp, periods[:i]))
         for some, draft in zip(drafts, found, strict=True):
@@ -202,6 +211,8 @@ def _decide_period(
     else:
         untested = follow_test(task, options.test, y[noisy[~short]])
         if untested.size:
-            needs = f"the {options.test.rule.title} test needs more complete rows with noise in them"
+            needs = (
+                f"the {options.test.rule.title} test needs more complete rows with noise in them"
+            )
             decide_short(task.take(untested), needs)
     return drafts

@@ -4,11 +4,13 @@ import numpy as np
 
 from skseason._arrays import by_cycle, count, mean
 from skseason._typing import Array
+from skseason.decision.damping import BOUNDARY_MARGIN
+from skseason.stats._deterministic import Terms
 
-# Roots need modest evidence. Logarithms also turn a drift into exponential growth, which
-# forecasts badly unless it is real, so they must beat roots by far more.
-_ROOT_MARGIN, _LOG_MARGIN = 4.0, 20.0
 _FEWEST_CYCLES = 3
+# Logarithms turn a drift into exponential growth, which forecasts badly unless it is real. So
+# they must leave a tenth of the misfit that roots do, in the swing and in the level's path.
+_LOG_MISFIT = 0.1
 
 
 def choose_power(y: Array, sp: float) -> tuple[Array, Array]:
@@ -27,5 +29,9 @@ def choose_power(y: Array, sp: float) -> tuple[Array, Array]:
     cycles = usable.sum(axis=1)
     variance = mean((misfit - mean(misfit)[..., None]) ** 2) + 1e-12
     plain, root, log = (cycles - 1) * (cycles >= _FEWEST_CYCLES) * np.log(variance)
-    power = np.where(plain - root > _ROOT_MARGIN, np.where(root - log > _LOG_MARGIN, 0.0, 0.5), 1.0)
+    paths = np.stack([level, 2 * np.exp((level - mean(level)[:, None]) / 2)])
+    bends = mean(Terms("constant", trend=True).residuals(paths.reshape(-1, level.shape[1])) ** 2)
+    straighter = bends[: len(y)] < _LOG_MISFIT * bends[len(y) :]
+    logged = (variance[2] < _LOG_MISFIT * variance[1]) & straighter
+    power = np.where(plain - root > BOUNDARY_MARGIN, np.where(logged, 0.0, 0.5), 1.0)
     return power, plain - np.where(power == 0, log, root)

@@ -15,7 +15,7 @@ from skseason._arrays import (
 )
 from skseason._typing import Array
 from skseason.decision.draft import Draft
-from skseason.decision.fixed import fit_pattern
+from skseason.decision.fixed import detrended, fit_pattern
 from skseason.decision.steps import Task, settle_difference, settle_pattern
 from skseason.decision.fixed import FixedModel
 from skseason.stats._deterministic import Terms
@@ -80,11 +80,13 @@ def screen(task: Task, rounding: Array) -> Array:
 
 
 def _range(x: Array) -> Array:
-    return np.asarray(np.fmax.reduce(x, axis=1, initial=-np.inf) - np.fmin.reduce(x, axis=1, initial=np.inf))
+    return np.asarray(
+        np.fmax.reduce(x, axis=1, initial=-np.inf) - np.fmin.reduce(x, axis=1, initial=np.inf)
+    )
 
 
 def _exact_pattern(task: Task, draft: Draft, drift: float, rounding: float) -> None:
-    amplitudes = fit_pattern(task.x, task.sp, False, trend=drift > rounding).amplitudes[0]
+    amplitudes = fit_pattern(detrended(task.x, task.sp), task.sp, False).amplitudes[0]
     draft.sinusoids = tuple(j for j in task.seasonal_harmonics if abs(amplitudes[j]) > rounding)
     draft.shrinkage, draft.strong = (1.0,) * len(draft.sinusoids), True
     draft.difference |= bool(drift > rounding) and task.options.difference is None
@@ -107,9 +109,14 @@ def decide_short(task: Task, needs: str = "") -> None:
     if (level := plain & (pairs + 1 >= _VALUES_FOR_LEVEL)).any():
         some = task.take(np.flatnonzero(level))
         model = FixedModel.fit(some.x, 1, task.options.difference, task.options.trend)
-        settle_difference(some, model.differenced, model.residuals)
+        settle_difference(some, model.differenced, model.patterns[1].residuals)
     for draft, n in zip(task.drafts, nobs.tolist(), strict=True):
-        draft.status, draft.difference = "too_short", draft.difference or bool(task.options.difference)
+        draft.status, draft.difference = (
+            "too_short",
+            draft.difference or bool(task.options.difference),
+        )
         has = f"has {n}" if n < values_needed(sp) or needs else f"has too many gaps among its {n}"
-        draft.reason = f"{needs or f'the tests need {values_needed(sp)} values'} and the series {has}"
+        draft.reason = (
+            f"{needs or f'the tests need {values_needed(sp)} values'} and the series {has}"
+        )
         draft.reason += ", but its clear pattern is removed" if draft.sinusoids else ""

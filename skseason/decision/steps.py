@@ -11,7 +11,8 @@ from skseason.decision.damping import difference_damping
 from skseason.decision.draft import Draft
 from skseason.decision.fixed import FixedModel, real_harmonics
 from skseason.decision.options import Options
-from skseason.filters.factors import all_harmonics
+from skseason.filters.cascade import root_cascade
+from skseason.filters.factors import all_harmonics, degree
 
 # ARIMA has no sinusoids. Its seasonal difference serves a fixed pattern better than its
 # seasonal lags do once the pattern has this much variance for each unit of noise.
@@ -32,7 +33,9 @@ class Task:
     def take(self, members: Array) -> "Task":
         """Select some of the series, whose drafts stay the same objects."""
         drafts = [self.drafts[i] for i in members]
-        return Task(self.x[members], self.sp, self.options, drafts, self.outliers[members], self.shared)
+        return Task(
+            self.x[members], self.sp, self.options, drafts, self.outliers[members], self.shared
+        )
 
     @property
     def seasonal_harmonics(self) -> tuple[int, ...]:
@@ -49,7 +52,7 @@ class Task:
 
 def settle_pattern(task: Task, model: FixedModel, alpha: float) -> Array:
     """Choose the sinusoids and the ordinary difference, and say where there is a pattern."""
-    settle_difference(task, model.differenced, model.residuals)
+    settle_difference(task, model.differenced, model.patterns[1].residuals)
     if not task.seasonal_harmonics:
         return np.zeros(len(task.x), dtype=bool)
     tests = model.harmonic_tests(task.shared)
@@ -74,5 +77,23 @@ def settle_difference(task: Task, differenced: Array, residuals: Array) -> None:
     dampings = np.zeros(len(differenced))
     if differenced.any() and task.options.damping is None and task.options.unit_roots is None:
         dampings[differenced] = difference_damping(*split_missing(residuals[differenced]))
-    for draft, flag, damping in zip(task.drafts, differenced.tolist(), dampings.tolist(), strict=True):
+    for draft, flag, damping in zip(
+        task.drafts, differenced.tolist(), dampings.tolist(), strict=True
+    ):
         draft.difference, draft.difference_damping = flag, damping
+
+
+def behind(x: Array, sp: float, roots: tuple[int, ...], damping: float) -> Array:
+    """Filter out some roots, and drop the rows that depend on the start."""
+    return root_cascade(sp, roots, damping).apply(x)[:, degree(sp, roots) :]
+
+
+def needs_difference(task: Task, roots: tuple[int, ...]) -> Array:
+    """Say whether each series needs an ordinary difference beside the filter for ``roots``."""
+    if task.options.difference is not None:
+        return np.full(len(task.x), task.options.difference)
+    complete = set(task.seasonal_harmonics) <= set(roots)
+    # Many undamped roots would drown the level in amplified noise.
+    damping = 0.0 if complete or len(roots) <= 2 else 0.5
+    x = behind(task.x, task.sp, roots, damping)
+    return FixedModel.fit(x, 1 if complete else task.sp, None, task.options.trend).differenced

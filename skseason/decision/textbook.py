@@ -11,7 +11,7 @@ from skseason.decision.decision import name_harmonics
 from skseason.decision.fixed import FixedModel
 from skseason.decision.moving import DAMPINGS
 from skseason.decision.named import NamedTest
-from skseason.decision.steps import Task, settle_difference, settle_pattern
+from skseason.decision.steps import Task, behind, needs_difference, settle_difference, settle_pattern
 from skseason.filters.cascade import root_cascade
 from skseason.filters.factors import all_harmonics, degree
 from skseason.stats._sample import Sample
@@ -79,17 +79,8 @@ def apply_roots(task: Task, roots: tuple[int, ...]) -> None:
     if not roots:
         settle_pattern(task, task.fixed_model(), options.alpha)
         return
-    differenced = np.full(len(task.x), bool(options.difference))
-    if options.difference is None:
-        # Judged behind a mildly damped filter, which neither amplifies nor leaves the roots in.
-        behind = _filtered(task.x, sp, roots, 0.0 if 0 in roots else 0.5)
-        differenced = FixedModel.fit(behind, 1, None).differenced
-    for flag, members in groups(differenced.tolist()):
+    for flag, members in groups(needs_difference(task, roots).tolist()):
         _fit_roots(task.take(members), roots, flag)
-
-
-def _filtered(x: Array, sp: float, roots: tuple[int, ...], damping: float) -> Array:
-    return root_cascade(sp, roots, damping).apply(x)[:, degree(sp, roots) :]
 
 
 def _fit_roots(task: Task, roots: tuple[int, ...], differenced: bool) -> None:
@@ -102,13 +93,13 @@ def _fit_roots(task: Task, roots: tuple[int, ...], differenced: bool) -> None:
     if others:
         # The other harmonics are tested behind the filter, where the noise is stationary.
         for damping, members in groups(DAMPINGS[choice].tolist()):
-            behind = replace(
+            filtered = replace(
                 task.take(members),
-                x=_filtered(x[members], sp, roots, damping),
+                x=behind(x[members], sp, roots, damping),
                 shared=(*task.shared, *roots),
                 options=replace(options, difference=False, trend=False),
             )
-            settle_pattern(behind, behind.fixed_model(), options.alpha)
+            settle_pattern(filtered, filtered.fixed_model(), options.alpha)
     residuals = profile.residuals[choice, everyone] + 0 * x
     settle_difference(task, np.full(len(x), differenced), residuals)
     for draft, damping in zip(task.drafts, dampings.tolist(), strict=True):

@@ -32,7 +32,9 @@ class Alignment:
     training: Array  # The positions of the training rows, in the order they came.
     unlabelled: str
 
-    def positions(self, stamps: Stamps | None, count: int, are_training: Callable[[], bool]) -> Array:
+    def positions(
+        self, stamps: Stamps | None, count: int, are_training: Callable[[], bool]
+    ) -> Array:
         """Place rows by label, as the training rows if they are those, or else after them."""
         grid = self.state.grids[0]
         fresh = stamps is not None and stamps.kind == "integer" and _counts_up(stamps.elapsed)
@@ -85,7 +87,9 @@ def _match(values: Array, training: Array, state: FilterState) -> bool:
         or len(np.unique(training[:, :shared][~np.isnan(training[:, :shared])])) < _DISTINCTIVE
     ):
         return False
-    high, low = (np.nan_to_num(f.reduce(training, axis=1, keepdims=True)) for f in (np.fmax, np.fmin))
+    high, low = (
+        np.nan_to_num(f.reduce(training, axis=1, keepdims=True)) for f in (np.fmax, np.fmin)
+    )
     values, training = values[:, :shared], training[:, :shared]
     # A trip through float32 does not make them other rows.
     close = np.abs(values - training) <= 1e-6 * (high - low) + 1e-14 * np.abs(high)

@@ -80,7 +80,9 @@ class SeasonalTest(Versioned, BaseEstimator):
     def _run(self, table: Table, names: tuple[Any, ...] | None, sp: Any) -> tuple[Any, float]:
         options = Options.parse(sp, self)
         grid, rows = place_table(table, periods_of(options, None))
-        values = rows.laid_over(np.empty((len(table.names), 0)), rows.positions - rows.positions.min())
+        values = rows.laid_over(
+            np.empty((len(table.names), 0)), rows.positions - rows.positions.min()
+        )
         periods = {periods_for(x, grid and grid.period, options) for x in values}
         if len(periods) > 1 or len(period := periods.pop()) > 1 or period == (1,):
             refuse("sp", "given as one period, since the data do not show exactly one", sp)

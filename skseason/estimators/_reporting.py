@@ -47,7 +47,9 @@ def diagnose(state: FilterState, alpha: float) -> pd.DataFrame:
                 anti=anti,
                 alpha=alpha,
             )
-            flags[int(anti), testable] = np.where(np.isnan(result.pvalue[:, 0]), None, result.seasonal)
+            flags[int(anti), testable] = np.where(
+                np.isnan(result.pvalue[:, 0]), None, result.seasonal
+            )
         found.update(zip(members.tolist(), flags.T.tolist(), strict=True))
     index = pd.Index([state.names[i] for i, _ in cases], name="series", tupleize_cols=False)
     columns = ["seasonality_left", "over_differenced"]

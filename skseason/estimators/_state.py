@@ -66,7 +66,9 @@ class FilterState:
             )
         if pin is None:
             warn_undecided(names, decisions)
-        state = cls(names, grids, decisions, fit_filters(history, decisions), history, origin, known)
+        state = cls(
+            names, grids, decisions, fit_filters(history, decisions), history, origin, known
+        )
         state._warn_of_inflation()
         return state
 
@@ -224,7 +226,9 @@ def restore_state(record: dict[str, Any]) -> FilterState:
 
 def _is_bare(part: Any) -> bool:
     """Say whether a part has undamped roots that are not a whole span difference."""
-    return any(part.unit_roots) and not part.damping and missing_span(part.sp, part.unit_roots) is None
+    return (
+        any(part.unit_roots) and not part.damping and missing_span(part.sp, part.unit_roots) is None
+    )
 
 
 def _depends(weights: Array, unknown: Array, wanted: Array) -> bool:
@@ -235,7 +239,9 @@ def _depends(weights: Array, unknown: Array, wanted: Array) -> bool:
 
 def periods_of(options: Options, pin: Any) -> tuple[float, ...]:
     """Return the periods that the user has fixed, which tell the grid what a step means."""
-    pinned: Sequence[Decision] = pinned_decisions(pin, len(pin) if isinstance(pin, list | tuple) else 1) or []
+    pinned: Sequence[Decision] = (
+        pinned_decisions(pin, len(pin) if isinstance(pin, list | tuple) else 1) or []
+    )
     if pinned:
         return tuple(part.sp for part in pinned[0].parts)
     return options.sp if isinstance(options.sp, tuple) else ()

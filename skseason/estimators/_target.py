@@ -27,7 +27,9 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
 
     def _fit_target(self, X: Any, y: Any) -> Rows:
         if y is None:
-            raise DataError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
+            raise DataError(
+                f"{type(self).__name__} requires y to be passed, but the target y is None."
+            )
         check_unlabelled(self.unlabelled)
         table = Table.read(y, "y")
         if count_rows(X) != table.values.shape[1]:
@@ -36,7 +38,9 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
                 f"{count_rows(X)} rows and y has {table.values.shape[1]}. Give one for each."
             )
         stamps = stamps_of(X)
-        if stamps is None or (stamps.kind == "integer" and table.stamps and table.stamps.kind != "integer"):
+        if stamps is None or (
+            stamps.kind == "integer" and table.stamps and table.stamps.kind != "integer"
+        ):
             stamps = table.stamps
         state, rows = fit_table(self, replace(table, stamps=stamps))
         self._check_features(X, reset=True)
@@ -52,7 +56,9 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
         if stamps and grid and stamps.kind == "integer" != grid.kind:
             stamps = None  # The times came from y, and these are mere row numbers.
         same = count == len(self._training)
-        return alignment.positions(stamps, count, lambda: same and _fingerprint(X) == self._fingerprint)
+        return alignment.positions(
+            stamps, count, lambda: same and _fingerprint(X) == self._fingerprint
+        )
 
     def _check_features(self, X: Any, reset: bool) -> None:
         if len(getattr(X, "shape", (0, 0))) == 2:

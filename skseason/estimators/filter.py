@@ -230,7 +230,9 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         table = Table.read(X)
         # A model's predictions often come back under other names, which is no mistake.
         renamed = filtered is not None and set(table.names) != set(self._state.names)
-        check_columns(self, Table(table.values, table.names, None, None) if renamed else table, False)
+        check_columns(
+            self, Table(table.values, table.names, None, None) if renamed else table, False
+        )
         return table, alignment.rows(table.stamps, table.values, filtered)
 
     def _fitted_state(self) -> FilterState:

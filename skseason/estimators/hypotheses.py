@@ -261,6 +261,11 @@ class StrengthTest(SeasonalTest):
     _name = "strength"
 
     def __init__(
-        self, sp: int | None = None, *, threshold: float = 0.64, window: int = 11, robust: bool = False
+        self,
+        sp: int | None = None,
+        *,
+        threshold: float = 0.64,
+        window: int = 11,
+        robust: bool = False,
     ) -> None:
         store_arguments(self, locals())

@@ -104,7 +104,9 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
                 name: np.asarray(value)[usable] if np.shape(value)[:1] == (len(z),) else value
                 for name, value in fit_params.items()
             }
-        self.regressor_ = regressor.fit(X, z[usable, 0] if z.shape[1] == 1 else z[usable], **fit_params)
+        self.regressor_ = regressor.fit(
+            X, z[usable, 0] if z.shape[1] == 1 else z[usable], **fit_params
+        )
         return self
 
     def predict(self, X: Any) -> Array:

@@ -38,7 +38,9 @@ class Autoregression(NamedTuple):
         size = float(magnitude(u))
         if size <= 1e-13 * magnitude(z):
             return cls(level, beta, np.zeros(0), 0.0, nobs)
-        phi = _stationary(_choose_lags(split_missing(u / size)[0], seen, _candidates(periods, nobs)))
+        phi = _stationary(
+            _choose_lags(split_missing(u / size)[0], seen, _candidates(periods, nobs))
+        )
         errors = _errors(u / size, phi)[min(len(phi), nobs // 2) :]
         dof = max(nobs - 1 - fitted - np.count_nonzero(phi) - np.count_nonzero(beta), nobs / 4, 1)
         return cls(level, beta, phi, size * float(np.sqrt(mean(errors**2) * nobs / dof)), nobs)

@@ -144,7 +144,9 @@ class FilterBank:
         y = np.empty(z.shape)
         for members in _groups(self.recipes, z.shape[1]):
             fitted = self.fitted(members)
-            y[members] = fitted.restore(fitted.integrate(z[members], history[members], known[members]))
+            y[members] = fitted.restore(
+                fitted.integrate(z[members], history[members], known[members])
+            )
         return y
 
 

@@ -70,7 +70,9 @@ def _patterns(x: Array, recipes: Sequence[Recipe]) -> tuple[Array, ...]:
             change = _amplitudes(rest, some, Cascade(), 1.0)
             total += change
             rest -= pattern_values(change, some[0].sp, x.shape[1])
-    amplitudes = [_undo(total, some[0].sp, before) for some, total in zip(parts, fixed, strict=True)]
+    amplitudes = [
+        _undo(total, some[0].sp, before) for some, total in zip(parts, fixed, strict=True)
+    ]
     for some, total in zip(parts, amplitudes, strict=True):
         part = some[0]
         if part.unit_roots:
@@ -90,7 +92,9 @@ def _amplitudes(x: Array, parts: Sequence[Component], cascade: Cascade, damping:
     # A value for each season is the same regression, in time linear in the length.
     if sp == int(sp) and (damping == 1 or missing_span(sp, parts[0].unit_roots) is not None):
         if damping == 1 or not any(part.sinusoids for part in parts):
-            return np.asarray(seasonal_amplitudes(x, int(sp), damping)[:, : wanted.shape[1]] * wanted)
+            return np.asarray(
+                seasonal_amplitudes(x, int(sp), damping)[:, : wanted.shape[1]] * wanted
+            )
     amplitudes = np.zeros(wanted.shape, dtype=complex)
     for harmonics, members in groups(part.unit_roots + part.sinusoids for part in parts):
         found, _ = regression_amplitudes(x[members], sp, harmonics, cascade)

@@ -13,6 +13,7 @@ def all_harmonics(sp: float) -> tuple[int, ...]:
     return tuple(range(int(sp / 2) + 1))
 
 
+@lru_cache(maxsize=256)
 def missing_span(sp: float, harmonics: tuple[int, ...]) -> int | None:
     """Return ``k`` if the polynomial is ``(1 - B^sp) / (1 - B^k)``, or 0 if it is ``1 - B^sp``."""
     if sp != int(sp) or not harmonics:

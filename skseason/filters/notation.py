@@ -48,6 +48,8 @@ def _term(size: float, power: int) -> str:
     surds = [f"√{n}" if n > 1 else "" for n in (1, 2, 3) if math.isclose(size**2, n, rel_tol=1e-12)]
     # Near 1 and 2 the information is in the later digits.
     digits = 4 + max(0, int(-math.log10(abs(size - max(round(size), 1)) + 1e-12)) - 2)
-    return (surds[0] if surds else f"{size:.{digits}g}") + "B" + (
-        str(power).translate(_RAISED) if power > 1 else ""
+    return (
+        (surds[0] if surds else f"{size:.{digits}g}")
+        + "B"
+        + (str(power).translate(_RAISED) if power > 1 else "")
     )

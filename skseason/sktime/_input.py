@@ -47,7 +47,9 @@ def sktime_index(stamps: Stamps) -> pd.Index:
     if stamps.kind == "integer":
         return pd.Index(stamps.elapsed, name=labels.name)
     unit = "us" if stamps.per_day == 86_400 * 10**6 else "ns"
-    return pd.Index(stamps.elapsed.astype(f"{'M' if stamps.kind == 'date' else 'm'}8[{unit}]"), name=labels.name)
+    return pd.Index(
+        stamps.elapsed.astype(f"{'M' if stamps.kind == 'date' else 'm'}8[{unit}]"), name=labels.name
+    )
 
 
 def _is_series(data: Any) -> bool:
@@ -58,7 +60,11 @@ def _is_series(data: Any) -> bool:
         return data.empty or not isinstance(data.iat[0, 0], pd.Series | np.ndarray)
     if is_polars(data, "DataFrame"):
         return not any(name.startswith("__index__") for name in data.columns)
-    return isinstance(data, pd.Series) or is_polars(data, "Series") or (isinstance(data, np.ndarray) and data.ndim < 3)
+    return (
+        isinstance(data, pd.Series)
+        or is_polars(data, "Series")
+        or (isinstance(data, np.ndarray) and data.ndim < 3)
+    )
 
 
 def _admit_panel(data: Any, name: str) -> tuple[Any, Callable[[Any], Any]]:

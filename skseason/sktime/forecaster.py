@@ -154,7 +154,9 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         SeasonalForecaster
             The updated forecaster.
         """
-        super().update(y if y is None or not len(y) else admit(y, "y")[0], _sorted(X), update_params)
+        super().update(
+            y if y is None or not len(y) else admit(y, "y")[0], _sorted(X), update_params
+        )
         self._gather()
         return self
 
@@ -179,7 +181,11 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         self._features = None if rows is None else _inner.as_numbers(rows)[1]
         # Behind an undamped filter the warm-up rows are all alike, which would hide the noise.
         undamped = not any(part.damping for part in decision.parts)
-        warm = decision._degree if (undamped or self.warmup == "nan") and len(z) > 2 * decision._degree else 0
+        warm = (
+            decision._degree
+            if (undamped or self.warmup == "nan") and len(z) > 2 * decision._degree
+            else 0
+        )
         periods = [part.sp for part in decision.parts]
         terms = 2 * sum(len(part.sinusoids) for part in decision.parts) + decision._degree - warm
         self._model = tuple(Autoregression.fit(z[warm:], features[warm:], periods, terms))
@@ -192,7 +198,9 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
             self.forecaster_.fit(*self._for_inner(z, rows, self._start), fh=steps)
         return self
 
-    def _update(self, y: pd.Series, X: pd.DataFrame | None = None, update_params: bool = True) -> Self:
+    def _update(
+        self, y: pd.Series, X: pd.DataFrame | None = None, update_params: bool = True
+    ) -> Self:
         earlier, stamps = self._series, read_stamps(y.index)
         assert stamps is not None
         positions = self._grid.positions(stamps)
@@ -254,7 +262,9 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
                 given = self._for_inner(z, None if rows is None else rows[:known], 0)[1]
                 predicted[inside] = self.forecaster_.predict(inside - known + 1, given)
             if length > known:
-                steps = None if self.get_tag("requires-fh-in-fit") else np.arange(1, length - known + 1)
+                steps = (
+                    None if self.get_tag("requires-fh-in-fit") else np.arange(1, length - known + 1)
+                )
                 predicted[known:] = self.forecaster_.predict(steps, future)[: length - known]
         history = self._filters.history[:, :known]
         centre, other = (
@@ -277,13 +287,20 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         estimation = np.where(ahead < 0, 0, (terms**2).sum(axis=0)[ahead.clip(0)])
         inner = self.forecaster_
         # With no unit root, errors do not add up, so the inner forecaster's own variances hold.
-        if inner is not None and inner.get_tag("capability:pred_int") and not self.decisions_[0]._degree and ahead.min() >= 0:
+        if (
+            inner is not None
+            and inner.get_tag("capability:pred_int")
+            and not self.decisions_[0]._degree
+            and ahead.min() >= 0
+        ):
             steps = None if self.get_tag("requires-fh-in-fit") else np.arange(1, len(weights) + 1)
             own = np.sqrt(inner.predict_var(steps, forecast.X).to_numpy(float)[ahead, 0])
             seasonal = (terms[1:] ** 2).sum(axis=0)[ahead]
             return np.asarray(np.hypot(own, model.deviation * np.sqrt(seasonal)))
         variance = np.cumsum(weights**2)[ahead.clip(0)] + estimation
-        return np.asarray(np.hypot(model.deviation * np.sqrt(variance), forecast.offset * (ahead >= 0)))
+        return np.asarray(
+            np.hypot(model.deviation * np.sqrt(variance), forecast.offset * (ahead >= 0))
+        )
 
     def _correlations(self, forecast: _Forecast) -> Array:
         weights, terms = self._loadings(forecast)
@@ -301,8 +318,14 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         labels, index = fh.to_pandas(), self._series.index
         if isinstance(labels, pd.TimedeltaIndex) and fh.is_relative:
             labels = index[-1] + labels
-        elif fh.is_relative and isinstance(index, pd.DatetimeIndex) and not self._frequency_suits(index):
-            labels = pd.DatetimeIndex([index[-1] + int(k) * index.freq for k in labels]).as_unit(index.unit)
+        elif (
+            fh.is_relative
+            and isinstance(index, pd.DatetimeIndex)
+            and not self._frequency_suits(index)
+        ):
+            labels = pd.DatetimeIndex([index[-1] + int(k) * index.freq for k in labels]).as_unit(
+                index.unit
+            )
         elif fh.is_relative:
             last = self._origin + int(self._filters.known[0]) - 1
             labels = labels_at(self._grid, self._stamps, last + labels.to_numpy())
@@ -318,16 +341,27 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
     def _filtered(self) -> Array:
         """Filter the history up to its last value: a gap at the end is the model's to forecast."""
         history = self._filters.history
-        stop = history.shape[1] if self.get_tag("requires-fh-in-fit") else max(extent(history)[1][0], 1)
+        stop = (
+            history.shape[1]
+            if self.get_tag("requires-fh-in-fit")
+            else max(extent(history)[1][0], 1)
+        )
         return np.asarray(self._filter.transform(history[:, :stop])[0])
 
     def _exogenous(self, X: pd.DataFrame | None, length: int) -> pd.DataFrame | None:
         """Return an exogenous row for each time, if the forecaster was fitted with any."""
-        if self._exog is None or (self.forecaster is not None and not self.forecaster.get_tag("capability:exogenous")):
+        if self._exog is None or (
+            self.forecaster is not None and not self.forecaster.get_tag("capability:exogenous")
+        ):
             return None
-        rows, future = _inner.by_position(X, self._grid, self._exog), self._origin + int(self._filters.known[0])
+        rows, future = (
+            _inner.by_position(X, self._grid, self._exog),
+            self._origin + int(self._filters.known[0]),
+        )
         if self._origin + length > future > rows.index[-1]:
-            raise MissingHistoryError("The forecaster was fitted with X. Pass X for the horizon too.")
+            raise MissingHistoryError(
+                "The forecaster was fitted with X. Pass X for the horizon too."
+            )
         return _inner.unbroken(rows, self._origin, self._origin + length, future)
 
     def _filtered_features(self, rows: pd.DataFrame | None, length: int) -> Array:
@@ -338,7 +372,9 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
 
     def _for_inner(self, z: Array, rows: pd.DataFrame | None, start: int) -> tuple[pd.Series, Any]:
         """Index the rows from ``start`` on for the inner forecaster, with no value missing."""
-        index = _inner.regular_index(self._grid, self._stamps, self._frequency, self._origin, len(z))
+        index = _inner.regular_index(
+            self._grid, self._stamps, self._frequency, self._origin, len(z)
+        )
         filled = np.where(np.isnan(z), self._filter.centre[0], z)
         series = pd.Series(filled, index, name=self._series.name)
         return series.iloc[start:], None if rows is None else rows.set_axis(index).iloc[start:]
@@ -373,7 +409,9 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         if not hasattr(self, "forecasters_"):
             return self._filters
         table = self.forecasters_
-        names = [(row, column) if table.shape[1] > 1 else row for row in table.index for column in table]
+        names = [
+            (row, column) if table.shape[1] > 1 else row for row in table.index for column in table
+        ]
         return FilterState.joined([one._filters for one in table.to_numpy().ravel()], names)
 
     @classmethod
@@ -393,7 +431,9 @@ def _with_frequency(series: pd.Series, earlier: pd.Series) -> pd.Series:
     """Keep a declared frequency, which joining two series drops."""
     frequency = getattr(earlier.index, "freq", None)
     if isinstance(series.index, pd.DatetimeIndex) and frequency is not None:
-        regular = pd.date_range(series.index[0], periods=len(series), freq=frequency, name=series.index.name)
+        regular = pd.date_range(
+            series.index[0], periods=len(series), freq=frequency, name=series.index.name
+        )
         if (regular == series.index).all():
             return series.set_axis(regular.as_unit(series.index.unit))
     return series

@@ -18,6 +18,8 @@ def sinusoids(times: Array, sp: float, harmonics: Any) -> Array:
     Harmonics 0 and ``sp / 2`` have a sine of zero, which is left out.
     """
     harmonics = np.asarray(harmonics, dtype=int)
+    if sp == int(sp) < len(times):  # One cycle holds all of the values.
+        return np.asarray(sinusoids(np.arange(sp), sp, harmonics)[:, (times % sp).astype(int)])
     # Reducing the time first keeps the phase exact far from the origin.
     angle = (2 * np.pi / sp) * (np.multiply.outer(harmonics, times % sp) % sp)
     rows = np.stack([np.cos(angle), np.sin(angle)], axis=1)

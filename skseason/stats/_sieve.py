@@ -21,6 +21,7 @@ class Polynomials(NamedTuple):
     root: Array  # R, as (series, row, lag - 1)
     order: Array
     dof: Array
+    variance: Array  # Of the errors of a pure autoregression.
     other: Array  # The slopes of the polynomial on the other side of an ARMA model.
 
 
@@ -40,7 +41,7 @@ def fit_autoregression(y: Array, rule: LagRule, terms: Terms) -> Polynomials:
         found.slopes[members, :order] = slopes
         found.root[members, :order, :order] = root * deviation[:, None, None]
         found.slopes[members[np.isnan(deviation)]] = np.nan
-        found.dof[members] = regression.dof
+        found.dof[members], found.variance[members] = regression.dof, regression.variance
     return found
 
 
@@ -97,4 +98,4 @@ def fit_arma(y: Array, p: int, q: int, moving_average: bool) -> Polynomials:
 def _empty(orders: Array) -> Polynomials:
     batch, width = len(orders), int(orders.max(initial=1))
     zeros = np.zeros((batch, width)), np.zeros((batch, width, width))
-    return Polynomials(*zeros, orders, np.zeros(batch, dtype=int), np.zeros((batch, 0)))
+    return Polynomials(*zeros, orders, np.zeros(batch, dtype=int), np.zeros(batch), np.zeros((batch, 0)))

@@ -247,7 +247,9 @@ def _sets(fit: Polynomials, angles: Array, grid: Array, alpha: float) -> list[An
             kept[some, few, 1:-1] = near
     sets: list[list[tuple[Any, ...]]] = [[()] * len(angles) for _ in kept]
     edges = np.diff(kept, axis=2)
-    for (series, angle, start), stop in zip(np.argwhere(edges > 0), np.nonzero(edges < 0)[2], strict=True):
+    for (series, angle, start), stop in zip(
+        np.argwhere(edges > 0), np.nonzero(edges < 0)[2], strict=True
+    ):
         sets[series][angle] += ((float(grid[start]), float(grid[stop - 1])),)
     return [tuple(row) for row in sets]
 
@@ -286,7 +288,9 @@ class _Model:
     def most(self, length: int) -> int:
         if not self.automatic:
             return self.rule.order
-        return min(max(math.ceil(self.period) + min(math.ceil(self.period), 24) + 2, 8), length // 3 - 1)
+        return min(
+            max(math.ceil(self.period) + min(math.ceil(self.period), 24) + 2, 8), length // 3 - 1
+        )
 
     def fit(self, y: Array, length: int) -> Polynomials:
         terms = Terms("constant")

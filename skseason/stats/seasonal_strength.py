@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 
 from skseason._arrays import ROUNDING, count
-from skseason._parameters import check_flag, check_fraction, check_whole_period, import_extra, is_whole, refuse
+from skseason._parameters import (
+    check_flag,
+    check_fraction,
+    check_whole_period,
+    import_extra,
+    is_whole,
+    refuse,
+)
 from skseason._typing import Array
 from skseason.stats._result import Result
 from skseason.stats._sample import Sample
@@ -75,7 +82,9 @@ def seasonal_strength(
     options = {"seasonal": int(window), "robust": check_flag("robust", robust), "seasonal_deg": 0}
     stl = import_extra("statsmodels.tsa.seasonal", "statsmodels", "Seasonal strength").STL
     given = Sample.of(y)
-    sample = Sample(np.stack([_longest_stretch(x) for x in given.values]), given.names, given.lenient)
+    sample = Sample(
+        np.stack([_longest_stretch(x) for x in given.values]), given.names, given.lenient
+    )
     strength = np.full(len(sample.values), np.nan)
     for series in sample.long_enough(np.arange(len(strength)), 2 * sp + 1, _TITLE):
         values = sample.values[series][~np.isnan(sample.values[series])]

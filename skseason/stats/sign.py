@@ -103,7 +103,9 @@ def _critical_value(terms: Array, level: float) -> Array:
     """Return the largest statistic whose p-value is at most ``level``."""
     near = np.floor((terms + ndtri(level) * np.sqrt(terms)) / 2).astype(int)
     counts = near[:, None] + np.arange(-3, 3)
-    rejects = (counts < 0) | (bdtr(np.clip(counts, 0, terms[:, None]), terms[:, None], 0.5) <= level)
+    rejects = (counts < 0) | (
+        bdtr(np.clip(counts, 0, terms[:, None]), terms[:, None], 0.5) <= level
+    )
     return np.asarray(2.0 * np.where(rejects, counts, -1).max(axis=1) - terms)
 
 

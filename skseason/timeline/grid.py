@@ -129,7 +129,9 @@ def _infer(stamps: Stamps, periods: tuple[float, ...]) -> Grid:
         if step > 0 and not (gaps % step).any() and (gaps == step).mean() >= _REGULAR_SHARE:
             offset, slots = int(ticks[0] % step), ()
             if kind == "date" and clock in ("elapsed", "wall") and gaps.max() > step:
-                slots = _open_slots(ticks // step, (ticks + _THURSDAY * per_day) // per_day, per_day / step, periods)
+                slots = _open_slots(
+                    ticks // step, (ticks + _THURSDAY * per_day) // per_day, per_day / step, periods
+                )
             return Grid(kind, clock, step, offset, per_day, slots)
     gaps = np.diff(_ticks(stamps, clocks[0]))
     sizes, counts = np.unique(gaps, return_counts=True)
@@ -167,7 +169,9 @@ def _ticks(stamps: Stamps, clock: str) -> Array:
     return np.asarray(2 * months + (from_start > 6) + (from_end < 6))
 
 
-def _open_slots(steps: Array, days: Array, per_day: float, periods: tuple[float, ...]) -> tuple[int, ...]:
+def _open_slots(
+    steps: Array, days: Array, per_day: float, periods: tuple[float, ...]
+) -> tuple[int, ...]:
     """Return the steps of the week that are open, or nothing if all are."""
     if per_day != int(per_day) or per_day > 1440:
         return ()

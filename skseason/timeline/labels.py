@@ -45,7 +45,12 @@ def _dates_in_months(grid: Grid, known: Stamps, ticks: Array) -> Array:
     """Give each month the day that the known labels keep to."""
     _, from_start, from_end = known.calendar()
     if grid.clock == "month":
-        months, day = ticks, np.full(len(ticks), 30 if from_end.max() <= 3 and not from_end.min() else from_start.max())
+        months, day = (
+            ticks,
+            np.full(
+                len(ticks), 30 if from_end.max() <= 3 and not from_end.min() else from_start.max()
+            ),
+        )
     else:
         ends = bool((from_end == 0).any())
         months, half = np.divmod(ticks - ends, 2)
@@ -54,5 +59,9 @@ def _dates_in_months(grid: Grid, known: Stamps, ticks: Array) -> Array:
     dates = np.minimum(first + day, following - 1)
     on_weekdays = np.is_busday((known.wall // known.per_day).astype("M8[D]")).all()
     if grid.clock == "month" and on_weekdays and np.ptp(from_start) and np.ptp(from_end):
-        dates = np.busday_offset(dates, 0, "backward") if not from_end.min() else np.busday_offset(first + from_start.min(), 0, "forward")
+        dates = (
+            np.busday_offset(dates, 0, "backward")
+            if not from_end.min()
+            else np.busday_offset(first + from_start.min(), 0, "forward")
+        )
     return np.asarray(dates.astype(np.int64) * grid.per_day + known.wall[-1] % known.per_day)

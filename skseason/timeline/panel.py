@@ -27,7 +27,9 @@ class Panel:
     def of(cls, names: pd.Index, series: Array, time: Array, labels: pd.Index) -> "Panel":
         """Group rows, given the codes of their series and of their time labels."""
         if (series < 0).any():
-            raise DataError(f"The series' id is missing in row {(series < 0).argmax()}. Fill it in.")
+            raise DataError(
+                f"The series' id is missing in row {(series < 0).argmax()}. Fill it in."
+            )
         stamps = read_stamps(labels) if len(labels) else None
         if stamps is None:
             raise TimeIndexError(

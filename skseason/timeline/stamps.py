@@ -57,7 +57,9 @@ class Stamps:
         if len(labels) > 2 and not isinstance(frequency, pd.offsets.BusinessDay):
             return None
         try:
-            return read_stamps(pd.Index([labels[0] + k * frequency for k in range(count)]).sort_values())
+            return read_stamps(
+                pd.Index([labels[0] + k * frequency for k in range(count)]).sort_values()
+            )
         except (ValueError, OverflowError):
             return None
 

@@ -84,7 +84,9 @@ def read_columns(data: Any, name: str) -> tuple[list[Any], Array | None]:
         columns = ", ".join(map(repr, names[:3]))
         raise DataError(f"{name} has no rows (column {columns}; shape={shape}). Pass at least one.")
     if not shape[1]:
-        raise DataError(f"{name} has 0 feature(s) (shape={shape}) while a minimum of 1 is required.")
+        raise DataError(
+            f"{name} has 0 feature(s) (shape={shape}) while a minimum of 1 is required."
+        )
     return names, array
 
 

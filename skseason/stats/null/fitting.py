@@ -25,7 +25,9 @@ def fit_surface(records: Sequence[Record]) -> Surface:
     x = _features(records, terms)
     draws = np.array([record.draws for record in records])
     means, variances, logs = np.array([record[1:4] for record in records]).T
-    moments = np.column_stack([_ridge(x, groups, means, variances), _ridge(x, groups, logs, 0.7 / draws)])
+    moments = np.column_stack(
+        [_ridge(x, groups, means, variances), _ridge(x, groups, logs, 0.7 / draws)]
+    )
 
     large = [record for record in records if record.draws >= _FEWEST_DRAWS_FOR_SHAPE]
     shape_terms, groups = monomials(active, 2)
@@ -55,5 +57,7 @@ def _ridge(x: Array, groups: Array, y: Array, variance: Array) -> Array:
         covariance = cho_solve(cho_factor(gram + np.diag(penalty)), np.eye(len(gram)))
         coefficients = covariance @ moments
         determined = np.bincount(group, 1 - penalty * covariance.diagonal())
-        penalty = np.clip(determined / np.bincount(group, coefficients**2 + 1e-12), 0.01, 1e7)[group]
+        penalty = np.clip(determined / np.bincount(group, coefficients**2 + 1e-12), 0.01, 1e7)[
+            group
+        ]
     return np.asarray(coefficients)

@@ -45,9 +45,7 @@ def null_knots(design: Design, noise: Noise, missing: Array, draws: int) -> Arra
     return np.stack([sample_knots(column) for column in pivots.T])
 
 
-def null_fits(
-    design: Design, noise: Noise, missing: Array, draws: int
-) -> Iterator[Fit]:
+def null_fits(design: Design, noise: Noise, missing: Array, draws: int) -> Iterator[Fit]:
     """Run the test's own kernel on ``draws`` series that follow its null, a block at a time."""
     for block in chunks(draws, _VALUES_AT_ONCE / len(missing)):
         y = design.integrate(noise((min(block.stop, draws) - block.start, len(missing))))

@@ -105,7 +105,9 @@ def _knots(design: Design, cases: Array, surfaces: Mapping[str, Surface]) -> Arr
     def evaluate(key: str, case: Case, rows: Array) -> Array:
         values = variables(design, Case(*(x[rows] for x in case)), harmonics)
         parts = groups(statistic.name for statistic in design.statistics)
-        found = [(columns, surfaces[f"{key}/{n}"].knots(values[:, columns])) for n, columns in parts]
+        found = [
+            (columns, surfaces[f"{key}/{n}"].knots(values[:, columns])) for n, columns in parts
+        ]
         order = np.argsort(np.concatenate([columns for columns, _ in found]))
         return np.concatenate([knots for _, knots in found], axis=1)[:, order]
 

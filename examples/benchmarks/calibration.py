@@ -1,0 +1,133 @@
+"""Rejection rates under the null: of the tables, and then under harder nulls."""
+
+import argparse
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from common import airline, autoregress, seasonal_walk, show
+from joblib import Parallel, delayed
+from scipy.signal import lfilter
+
+from skseason import stats
+from skseason.exceptions import TooShortError
+
+# The tables were fitted to random designs, so none of these is a grid point. Each is a period,
+# a length and a number of series.
+DESIGNS = [
+    (2, 101, 20_000), (3, 23, 20_000), (4, 22, 20_000), (4, 83, 20_000), (5, 251, 20_000),
+    (7, 33, 20_000), (7, 143, 20_000), (12, 37, 20_000), (12, 46, 20_000), (12, 67, 20_000),
+    (12, 149, 20_000), (13, 641, 10_000), (24, 107, 10_000), (31, 290, 10_000), (52, 161, 10_000),
+    (52, 209, 10_000), (96, 525, 5_000), (168, 700, 4_000), (365, 1300, 2_000),
+]  # fmt: skip
+TERMS = [("none", False), *product(["constant", "seasonal", "fourier"], [False, True])]
+FIXED, SELECTED = [0, 3], ["aic", "aicc", "bic", "significance"]
+LEVELS = (0.01, 0.05, 0.10)
+
+
+def pvalues(Y, sp, **options):
+    """Return the p-values of each statistic, and how each test made them."""
+    hegy, dhf = stats.hegy(Y, sp, **options), stats.dhf(Y, sp, **options)
+    found = {
+        "HEGY t, harmonic 0": hegy.pvalue[:, 0],
+        "HEGY t, half period": hegy.pvalue[:, -1] if sp % 2 == 0 else [],
+        "HEGY F, harmonic 1": hegy.pvalue[:, 1] if sp > 2 else [],
+        "HEGY F, other pairs": hegy.pvalue[:, 2 : (sp + 1) // 2],
+        "HEGY F, all seasonal": hegy.joint_pvalue[:, 0],
+        "HEGY F, all": hegy.joint_pvalue[:, 1],
+        "DHF tau": dhf.pvalue,
+        "DHF normalized bias": dhf.normalized_bias_pvalue,
+    }
+    methods = {"HEGY": hegy.pvalue_method, "DHF": dhf.pvalue_method}
+    return {name: (p, methods[name.split()[0]]) for name, p in found.items() if np.size(p)}
+
+
+def size_rows(number, sp, length, count, terms, lags):
+    Y = seasonal_walk(np.random.default_rng([1, number]).normal(size=(length, count)), sp)
+    try:
+        found = pvalues(Y, sp, deterministic=terms[0], trend=terms[1], lags=lags)
+    except TooShortError:
+        return []
+    design = {"sp": sp, "length": length, "count": count, "terms": terms, "lags": lags}
+    return [
+        design | {"statistic": name, "method": method} | {a: 100 * np.mean(p < a) for a in LEVELS}
+        for name, (p, method) in found.items()
+    ]
+
+
+def tables():
+    cases = []
+    for i, (design, terms) in enumerate(product(DESIGNS, TERMS)):
+        # Every rule meets every period and every deterministic case, though not in every pairing.
+        cases += [(*design, terms, FIXED[i % 2]), (*design, terms, SELECTED[i % 4])]
+    found = Parallel(-1)(delayed(size_rows)(i, *case) for i, case in enumerate(cases))
+    rows = pd.DataFrame([row for some in found for row in some])
+    rows["rule"] = np.where(rows["lags"].isin(FIXED), "fixed", "selected")
+    allowed = np.where(rows["rule"] == "fixed", 1.0, 1.5)
+    rows["outside"] = (rows[0.05] - 5).abs() > allowed + 1e-9
+    table = rows.groupby(["rule", "statistic"], sort=False).agg(
+        **{
+            "Designs": (0.05, "size"),
+            "Mean at 1%": (0.01, "mean"),
+            "Mean at 10%": (0.10, "mean"),
+            "Mean at 5%": (0.05, "mean"),
+            "Least at 5%": (0.05, "min"),
+            "Most at 5%": (0.05, "max"),
+        }
+    )
+    show(
+        "Rejections of a seasonal random walk, in %",
+        table.sort_index(level=0, sort_remaining=False),
+        1,
+    )
+    print(f"\n{100 * (rows['method'] == 'table').mean():.0f}% of the rates come from the tables.")
+    outside = rows[rows["outside"]].set_index("statistic")
+    columns = ["sp", "length", "count", "terms", "lags", "method", 0.05]
+    show(f"Outside 4-6% (fixed) or 3.5-6.5% (selected), of {len(rows)}", outside[columns], 1)
+
+
+def harder_nulls(sp=12, length=240, count=2000, resampled=400):
+    rng, shape = np.random.default_rng(2), (length, count)
+    noise, arch = rng.normal(size=shape), rng.normal(size=shape)
+    for t in range(1, length):
+        arch[t] *= np.sqrt(0.1 + 0.9 * arch[t - 1] ** 2)
+    walks = {
+        "Gaussian": noise,
+        "AR(1) of 0.6": autoregress(noise, [1, -0.6]),
+        "MA(1) of -0.5": lfilter([1, -0.5], [1], noise, axis=0),
+        "Student's t, 3 degrees": rng.standard_t(3, shape),
+        "Cauchy": rng.standard_cauchy(shape),
+        "ARCH(1) of 0.9": arch,
+        "one season 5 times as noisy": noise * np.where(np.arange(length) % sp, 1, 5)[:, None],
+    }
+    series = {name: seasonal_walk(errors, sp) for name, errors in walks.items()}
+    series["airline, differenced once"] = np.diff(airline(noise, sp), axis=0)
+    series["2% of values missing"] = np.where(rng.random(shape) < 0.02, np.nan, series["Gaussian"])
+    series["Poisson steps, with ties"] = seasonal_walk(
+        np.subtract(*rng.poisson(0.5, (2, *shape))), sp
+    )
+
+    def rates(Y):
+        hegy, wild = stats.hegy(Y, sp), {"pvalue": "wild_bootstrap", "n_draws": 200, "lags": 1}
+        found = {
+            "HEGY pairs": hegy.pvalue[:, 1:-1],
+            "HEGY all": hegy.joint_pvalue[:, 1],
+            "HEGY all, wild": stats.hegy(Y[:, :resampled], sp, **wild).joint_pvalue[:, 1],
+            "DHF": stats.dhf(Y, sp).pvalue,
+            "OCSB": stats.ocsb(np.nancumsum(Y, axis=0) + 0 * Y, sp).pvalue,
+            "sign": stats.sign(Y, sp).pvalue,
+        }
+        return {name: 100 * np.mean(p < 0.05) for name, p in found.items()}
+
+    table = pd.DataFrame(Parallel(-1)(map(delayed(rates), series.values())), list(series))
+    show("Rejections at 5% of a true unit root, twenty years of months, in %", table, 1)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=["tables", "harder"])
+    part = parser.parse_args().part
+    if part != "harder":
+        tables()
+    if part != "tables":
+        harder_nulls()

@@ -1,0 +1,124 @@
+"""Pictures of what a filter does: autocorrelations and spectra, before and after."""
+
+from typing import Any
+
+import numpy as np
+from scipy.signal import fftconvolve, welch
+
+from skseason._arrays import count, magnitude, mean, split_missing
+from skseason._typing import Array
+from skseason.plotting._common import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    Shown,
+    axes,
+    legend,
+    select,
+    whole_ticks,
+)
+
+_CYCLES_SHOWN, _CYCLES_IN_A_SEGMENT = 3, 8
+
+
+def _centred(shown: Shown) -> list[tuple[Array, str, str]]:
+    """Return the series before and after, in one unit, with their colours and labels."""
+    before, after = (split_missing(x - mean(x))[0] for x in (shown.before, shown.after))
+    unit = magnitude(before) or 1.0
+    return [(before / unit, ORANGE, "before"), (after / unit, BLUE, "after")]
+
+
+def plot_acf(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
+    """Draw the autocorrelations before and after the filter, over three cycles.
+
+    Parameters
+    ----------
+    model, series, ax
+        As in :func:`plot_roots`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The grey band holds 95% of the autocorrelations of noise.
+
+    Examples
+    --------
+    >>> from sktime.datasets import load_airline
+    >>> from skseason import SeasonalFilter
+    >>> from skseason.plotting import plot_acf
+    >>> plot_acf(SeasonalFilter().fit(load_airline())).get_xlabel()
+    'lag'
+    """
+    shown, ax = select(model, series), axes(ax, "Autocorrelation", "lag")
+    longest = max(
+        part.sp
+        for part in shown.decision.parts
+        if part.sp < len(shown.before) or part.sp == shown.sp
+    )
+    lags = np.arange(1, min(max(round(_CYCLES_SHOWN * longest), 12) + 2, len(shown.before)))
+    for x, colour, label in _centred(shown):
+        products = fftconvolve(x, x[::-1])[len(x) - 1 :]
+        marker = ("s" if label == "before" else "o") if len(lags) < 60 else ""
+        style = {
+            "linewidth": 1.8 if label == "before" else 0.9,
+            "marker": marker,
+            "markersize": 2.5,
+        }
+        ax.plot(lags, products[lags] / max(products[0], 1e-20), color=colour, label=label, **style)
+    band = 1.96 / np.sqrt(max(count(shown.after), 1))
+    ax.axhspan(-band, band, color=GREY, alpha=0.2, linewidth=0)
+    if longest > 2:
+        ax.set_xticks(np.arange(0, lags.max(initial=1) + 1, longest).round())
+    else:
+        whole_ticks(ax.xaxis)
+    legend(ax)
+    return ax
+
+
+def plot_spectrum(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
+    """Draw the spectrum before and after the filter, with the filter's squared gain.
+
+    Parameters
+    ----------
+    model, series, ax
+        As in :func:`plot_roots`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        In decibels. Sinusoids are subtracted, so they leave no mark on the gain.
+
+    Examples
+    --------
+    >>> from sktime.datasets import load_airline
+    >>> from skseason import SeasonalFilter
+    >>> from skseason.plotting import plot_spectrum
+    >>> [line.get_label() for line in plot_spectrum(SeasonalFilter().fit(load_airline())).lines]
+    ['before', 'after', 'gain']
+    """
+    shown = select(model, series)
+    ax = axes(
+        ax, "Spectrum and gain", "harmonic" if shown.sp > 1 else "cycles per step", "decibels"
+    )
+    width = min(
+        max(round(_CYCLES_IN_A_SEGMENT * shown.decision.parts[-1].sp), 64), len(shown.before)
+    )
+    top = None
+    for x, colour, label in _centred(shown):
+        cycles, power = welch(x, nperseg=width, nfft=2 * width, return_onesided=True)
+        decibels = 10 * np.log10(power[1:-1] + 1e-20)
+        top = decibels.max(initial=-200) if top is None else top
+        linewidth = 1.8 if label == "before" else 0.9
+        ax.plot(
+            cycles[1:-1] * shown.sp, decibels - top, color=colour, linewidth=linewidth, label=label
+        )
+    low, high = ax.get_ylim()
+    cycles = np.linspace(0, 0.5, 8 * width + 1)
+    gain = 20 * np.log10(np.abs(shown.decision._cascade.response(2 * np.pi * cycles)) + 1e-20)
+    ax.plot(cycles * shown.sp, gain, color=GREEN, linewidth=0.6, alpha=0.8, zorder=1, label="gain")
+    ax.set(xlim=(0, shown.sp / 2), ylim=(low, max(high, gain.max() + 3)))
+    if shown.sp > 3:
+        whole_ticks(ax.xaxis)
+    legend(ax)
+    return ax
