@@ -14,7 +14,6 @@ from skseason._typing import Array
 from skseason.exceptions import DataError, LimitError, ParameterError
 from skseason.timeline.grid import Grid, infer_grid
 from skseason.timeline.panel import Panel
-
 from skseason.timeline.table import Table, column_floats, is_polars, read_columns, stamps_of
 
 # A chunk holds at most 16 MB of values, whatever its number of series.

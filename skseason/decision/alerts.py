@@ -17,7 +17,7 @@ def warn_undecided(names: Sequence[Any], decisions: Sequence[Decision]) -> None:
         warnings.warn(
             f"{len(hopeless)} of {len(decisions)} series could not be tested and get a safe filter "
             f"({', '.join(f'{n} {status}' for status, n in counts.items())}). The first is "
-            f"{names[hopeless[0]]!r}: {decisions[hopeless[0]].reason} "
+            f"'{names[hopeless[0]]}': {decisions[hopeless[0]].reason} "
             "Check each decision's status and reason.",
             UndecidedWarning,
             stacklevel=3,

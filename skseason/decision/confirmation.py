@@ -9,14 +9,14 @@ from skseason._arrays import count, groups, left_aligned
 from skseason._typing import Array
 from skseason.stats._deterministic import Terms
 from skseason.stats._lags import LagRule
-from skseason.stats._sieve import Polynomials, fit_autoregression
-from skseason.stats.hegy import HEGYDesign
 from skseason.stats._sample import Sample
+from skseason.stats._sieve import Polynomials, fit_autoregression
 from skseason.stats.dhf import DHFDesign
+from skseason.stats.hegy import HEGYDesign
 from skseason.stats.long_period import SHORTEST_NORMAL_PERIOD, LongPeriodDesign
 from skseason.stats.null import tables, tabulated_pvalues
-from skseason.stats.sign import sign
 from skseason.stats.root_diagnostic import root_pvalues
+from skseason.stats.sign import sign
 
 # With fewer cycles HEGY rejects hardly anything, so it cannot single out a harmonic.
 _FEWEST_CYCLES = 8
@@ -45,11 +45,25 @@ def span_tests(x: Array, sp: int, heavy_tailed: Array) -> list[tuple[str, float,
         else:
             design = DHFDesign(sp, Terms("seasonal", sp), lags)
             if name == "long":
-                design = LongPeriodDesign(sp, Terms.parse("fourier", sp, False), lags)
+                design = _long_period_design(sp)
             statistic, pvalue = (v[:, 0] for v in tabulated_pvalues(design, x[members]))
             title = design.title
         found |= {i: (title, *pair) for i, *pair in zip(members, statistic, pvalue, strict=True)}
     return [found[i] for i in range(len(x))]
+
+
+def long_period_tests(x: Array, sp: int) -> tuple[Array, Array, Array]:
+    """Return tau and its p-value, and the t statistic of the seasonal lag against *zero*.
+
+    Where that last is insignificant, two sinusoids have left nothing that a cycle carries over.
+    """
+    statistic, pvalue = tabulated_pvalues(_long_period_design(sp), x)
+    tau, coefficient = statistic[:, 0], statistic[:, 1] / np.maximum(count(x), 1)
+    return tau, pvalue[:, 0], (1 + coefficient) * tau / np.where(coefficient, coefficient, np.nan)
+
+
+def _long_period_design(sp: int) -> LongPeriodDesign:
+    return LongPeriodDesign(sp, Terms.parse("fourier", sp, False), LagRule.up_to(_SPAN_LAGS))
 
 
 class Candidates(NamedTuple):

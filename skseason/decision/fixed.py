@@ -6,12 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, chdtri, fdtrc
 
-from skseason._arrays import by_cycle, count, mean, split_missing
+from skseason._arrays import by_cycle, count, split_missing
 from skseason._typing import Array
 from skseason.decision.noise import Noise, fit_noise
 from skseason.filters.cascade import Cascade
-from skseason.filters.sinusoids import pattern_values, regression_amplitudes, seasonal_amplitudes
-from skseason.stats._deterministic import Terms, has_rows
+from skseason.filters.sinusoids import (
+    pattern_values,
+    regression_amplitudes,
+    seasonal_amplitudes,
+    seasonal_slope,
+)
+from skseason.stats._deterministic import has_rows
 
 # A period that is not whole needs a regression, which costs the square of this. At 365.25 it
 # resolves features that last five days.
@@ -53,10 +58,8 @@ def comparable(x: Array) -> tuple[Array, Array]:
 
 
 def detrended(x: Array, sp: float) -> Array:
-    """Remove the slope within seasons, which is the one that a joint fit with a pattern finds."""
-    times = np.arange(x.shape[1])
-    time = Terms("seasonal", round(sp)).residuals(times + 0 * x)
-    return np.asarray(x - (mean(time * x) / np.maximum(mean(time * time), 1e-9))[:, None] * times)
+    """Remove the linear trend that goes with a fixed pattern."""
+    return np.asarray(x - seasonal_slope(x, sp)[:, None] * np.arange(x.shape[1]))
 
 
 def real_harmonics(sp: float) -> tuple[int, ...]:

@@ -9,7 +9,6 @@ in the length, and gaps are exact.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
 
 from skseason._arrays import by_cycle, count, lagged_difference, mean, split_missing
 from skseason._typing import Array
@@ -17,7 +16,7 @@ from skseason.decision.noise import fit_noise
 
 # About evenly spaced in the log of the filter's memory, 1 / (1 - damping).
 DAMPINGS = np.array([0.0, 0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97])
-FADINGS = np.array([0.25, 0.5, 0.75])
+FADINGS, NO_FADINGS = np.array([0.25, 0.5, 0.75]), np.zeros(0)
 
 
 class Moving(NamedTuple):
@@ -28,12 +27,16 @@ class Moving(NamedTuple):
 
 
 def fit_moving(
-    x: Array, sp: int, differenced: bool, dampings: Array = DAMPINGS, fadings: Array = FADINGS
+    x: Array,
+    sp: int,
+    differenced: bool,
+    span: bool,
+    dampings: Array = DAMPINGS,
+    fadings: Array = NO_FADINGS,
 ) -> Moving:
-    """Fit the models to levels or to differences.
+    """Fit the models to levels, with a drift, or to differences.
 
-    On levels, the unit-root models are the span difference with a drift. On differences they
-    leave harmonic 0 alone, which the difference has already dealt with.
+    Without ``span`` the unit roots leave out harmonic 0, which a difference has dealt with.
     """
     observed, times, roots = x == x, np.arange(x.shape[1]), slice(len(dampings))
     a, b = np.r_[np.ones(len(dampings)), fadings], np.r_[dampings, 0 * fadings]
@@ -43,32 +46,17 @@ def fit_moving(
         inputs[roots] -= mean(lagged_difference(x, sp))[:, None] / sp * times
     residuals, log_determinant, seasons = _residuals(inputs, observed, sp, a, b)
     nobs = np.maximum(count(x), 1)
-    if differenced:
+    if not span:
         rho = (dampings ** (1 / sp))[:, None]
         some = residuals[roots]
         some += (1 - rho[..., None]) * (some.cumsum(axis=2) - some)
         some *= observed
         some -= (some.sum(axis=2) / nobs)[..., None] * observed
         log_determinant[roots] -= np.log((1 - rho ** (2 * nobs)) / (1 - rho**2) / nobs)
-    else:
+    if not differenced:
         log_determinant[roots] += np.log(nobs)  # Schwarz's penalty for the drift.
     noise = fit_noise(residuals, observed, nobs - seasons, sp, differenced)
     return Moving((noise.criterion + log_determinant).T, residuals)
-
-
-def drift_gain(residuals: Array, observed: Array, sp: int, dampings: Array) -> Array:
-    """Return what a unit root at harmonic 0, on top of the difference, adds to the likelihood."""
-    gains, nobs = np.zeros(len(residuals)), np.maximum(observed.sum(axis=1), 1)
-    for damping in np.unique(dampings):
-        some, rho = dampings == damping, damping ** (1 / sp)
-        seen = observed[some]
-        again = lfilter([1, -1], [1, -rho], residuals[some]) * seen
-        start = rho ** np.arange(residuals.shape[1]) * seen
-        weight = np.maximum((start * start).sum(axis=1), 1e-9)
-        again -= ((again * start).sum(axis=1) / weight)[:, None] * start
-        fits = fit_noise(np.stack([residuals[some], again]), seen, nobs[some] - sp, sp, True)
-        gains[some] = fits.criterion[0] - fits.criterion[1] - np.log(weight / nobs[some])
-    return gains
 
 
 def _residuals(x: Array, observed: Array, sp: int, a: Array, b: Array) -> tuple[Array, ...]:

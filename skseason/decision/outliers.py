@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from skseason._arrays import ROUNDING, count, lagged_difference, magnitude, quantile, windows
+from skseason._arrays import (
+    ROUNDING,
+    by_cycle,
+    count,
+    lagged_difference,
+    magnitude,
+    quantile,
+    windows,
+)
 from skseason._typing import Array
 
 # In standard deviations of the seasonal difference. Gaussian noise never gets this far.
@@ -14,25 +22,35 @@ def tame(y: Array, sp: float) -> tuple[Array, Array]:
 
     Returns the tamed (series, time), and the number of outliers in each.
     """
-    lag = round(sp)
+    lag, outliers = round(sp), np.zeros(len(y), dtype=int)
     if y.shape[1] < 3 * lag:
-        return y, np.zeros(len(y), dtype=int)
+        return y, outliers
     change = lagged_difference(y, lag)
-    drift = np.nan_to_num(quantile(change, 0.5))[:, None]
-    change -= drift
+    drift = quantile(change, 0.5)[:, None]
+    change = np.abs(change - drift)
     # The upper quartile survives the ties of count data better than the median does.
-    scale = quantile(np.abs(change), 0.75)[:, None] / 1.15
-    # How far each value is above the median of its season over five cycles.
-    level = y - drift / lag * np.arange(y.shape[1])
-    padded = np.pad(level, ((0, 0), (2 * lag, 2 * lag)), constant_values=np.nan)
-    around = np.stack([padded[:, i * lag :][:, : y.shape[1]] for i in range(5)], axis=2)
-    excess = np.where(count(around) > 2, np.nan_to_num(level - quantile(around, 0.5)), 0.0)
+    scale = quantile(change, 0.75) / 1.15
+    # An outlier makes a large change, and most series have none.
+    doubted = (magnitude(change) > (_OUTLYING - 1) * scale) & (scale > ROUNDING * magnitude(y))
+    doubted &= count(y) >= 3 * lag
+    if not doubted.any():
+        return y, outliers
+    excess = _excess(y[doubted] - drift[doubted] / lag * np.arange(y.shape[1]), lag)
+    outlying = np.abs(excess) > _OUTLYING * scale[doubted, None]
+    tamed, outliers[doubted] = y.copy(), outlying.sum(axis=1)
+    tamed[doubted] -= outlying * (excess - np.sign(excess) * scale[doubted, None])
+    return tamed, outliers
+
+
+def _excess(y: Array, lag: int) -> Array:
+    """Return how far each value is above its season's median over five cycles."""
+    length = y.shape[1]
+    padded = np.pad(y, ((0, 0), (2 * lag, 2 * lag)), constant_values=np.nan)
+    around = [padded[:, i * lag :][:, :length] for i in range(5)]
+    # At the ends two outliers would be a majority, so the season's overall median votes too.
+    usual = quantile(by_cycle(y, lag).mT, 0.5)[:, np.arange(length) % lag]
+    votes = np.stack([*around, usual, usual], axis=2)
+    excess = np.where(count(votes) > 4, np.nan_to_num(y - quantile(votes, 0.5)), 0.0)
     # A shift in level is no outlier, and it moves the neighbours too.
-    if (doubted := (np.abs(excess) > _OUTLYING * scale).any(axis=1)).any():
-        beside = windows(np.pad(excess[doubted], ((0, 0), (2, 2))), 5)
-        excess[doubted] -= np.median(beside, axis=2)
-    outlying = (np.abs(excess) > _OUTLYING * scale) & doubted[:, None]
-    outlying &= (scale > ROUNDING * magnitude(y)[:, None])
-    if not outlying.any():
-        return y, np.zeros(len(y), dtype=int)
-    return np.where(outlying, y - excess + np.sign(excess) * scale, y), outlying.sum(axis=1)
+    shift = np.median(windows(np.pad(excess, ((0, 0), (2, 2))), 5), axis=2)
+    return np.where(np.abs(excess - shift) < np.abs(excess), excess - shift, excess)

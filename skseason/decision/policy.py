@@ -2,6 +2,7 @@
 
 1. Is there a pattern, at which harmonics, and does the level need a difference?
 2. Does the pattern move? A fixed one is compared with unit-root and fading ones by likelihood.
+   For a long period, the long-period test must agree.
 3. If fading fits best, does a test of the span difference agree?
 4. Would unit roots at a few harmonics explain the series better?
 
@@ -9,42 +10,48 @@ A unit root needs evidence *for* it. No step infers one from a failure to reject
 """
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtri
 
-from skseason._arrays import groups, split_missing
+from skseason._arrays import groups
 from skseason._typing import Array
-from skseason.decision.confirmation import Candidates, candidate_roots, span_tests
+from skseason.decision.confirmation import (
+    Candidates,
+    candidate_roots,
+    long_period_tests,
+    span_tests,
+)
 from skseason.decision.damping import BOUNDARY_MARGIN, best_damping, damping_profile
 from skseason.decision.decision import name_harmonics
 from skseason.decision.fixed import LEVEL_MARGIN, FixedModel, comparable, fit_pattern
-from skseason.decision.moving import DAMPINGS, drift_gain, fit_moving
+from skseason.decision.moving import DAMPINGS, FADINGS, fit_moving
 from skseason.decision.steps import Task, needs_difference, settle_difference, settle_pattern
+from skseason.stats.long_period import SHORTEST_NORMAL_PERIOD
 
 # Steps 1, 2 and 4 can each find seasonality in noise, so they share alpha. Without a pattern to
 # support it, movement gets only a small share.
 _PATTERN_SHARE, _UNSUPPORTED_SHARE = 0.6, 0.1
 # Fading seasonality gets no filter of its own, so it must beat a unit root clearly.
 _FADING_MARGIN = 3.0
-# The damped span difference makes the level as slow as the pattern. A difference of its own
-# recovers faster from a shift in level, so the span must fit this much better.
+# The span's own root at frequency zero makes the level, or its slope, as slow as the pattern. A
+# plain difference forecasts more safely, so the span must fit this much better.
 _SPAN_MARGIN = 6.0
 _MOVES = "the pattern does not move"
 
 
-def decide_automatically(task: Task) -> None:
+def decide_automatically(task: Task, heavy_tailed: Array) -> None:
     """Fill in the drafts of series with at least three cycles."""
     model = task.fixed_model()
     present = settle_pattern(task, model, _PATTERN_SHARE * task.options.alpha)
     for draft, found in zip(task.drafts, present, strict=True):
         draft.reason = (
-            "the pattern is significant, and no moving one fits significantly better"
+            "the pattern is significant, and by the likelihood ratio it does not move"
             if found
             else "no seasonal pattern stands out from the noise"
         )
     if task.sp != int(task.sp):
         _let_sinusoids_move(task, model)
         return
-    best = _let_pattern_move(task, model, present)
+    best = _let_pattern_move(task, model, present, heavy_tailed)
     if task.shared:
         return
     rival = np.exp(best / np.maximum(model.patterns[0].dof, 1))
@@ -62,9 +69,11 @@ def _test_movement(task: Task, ratio: Array) -> Array:
     return pvalue
 
 
-def _let_pattern_move(task: Task, model: FixedModel, present: Array) -> Array:
+def _let_pattern_move(task: Task, model: FixedModel, present: Array, heavy_tailed: Array) -> Array:
     """Take steps 2 and 3, and return the criterion of the best model over all harmonics."""
-    levels, differences = (fit_moving(model.data[k], int(task.sp), bool(k)) for k in (0, 1))
+    sp = int(task.sp)
+    levels = fit_moving(model.data[0], sp, differenced=False, span=True, fadings=FADINGS)
+    differences = fit_moving(model.data[1], sp, differenced=True, span=False, fadings=FADINGS)
     # Criteria are (series, levels or differences, model).
     criteria = np.stack([levels.criteria, differences.criteria], axis=1)
     criteria[np.isinf(model.handicaps)] = np.inf
@@ -74,27 +83,58 @@ def _let_pattern_move(task: Task, model: FixedModel, present: Array) -> Array:
     moving = np.minimum(roots.min(axis=(1, 2)), fading.min(axis=1))
     level = task.options.alpha * np.where(present, 1, _UNSUPPORTED_SHARE)
     moves = _test_movement(task, model.best - moving) < level
+    if task.sp >= SHORTEST_NORMAL_PERIOD:
+        moves &= _carries_over(task, model.on_differences, present)
 
     fades = moves & (fading.min(axis=1) == moving)
     if fades.any():
         doubted = np.flatnonzero(fades)
-        fades[doubted] = _confirm_fading(task.take(doubted), fading[doubted].argmin(axis=1) == 1)
+        fades[doubted] = _confirm_fading(task.take(doubted), fading[doubted].argmin(axis=1) == 1, heavy_tailed[doubted])
     if (rooted := np.flatnonzero(moves & ~fades)).size:
         roots = roots[rooted]
         span = roots[:, 0] + _SPAN_MARGIN * (DAMPINGS > 0)
         differenced = roots[:, 1].min(axis=1) < span.min(axis=1)
-        choice = best_damping(np.where(differenced[:, None], roots[:, 1], roots[:, 0]))
+        chosen = np.where(differenced[:, None], roots[:, 1], roots[:, 0])
+        with_zero = ~differenced & (not task.shared)
+        if differenced.any():  # Is the difference needed on top of the span's own root at zero?
+            both = fit_moving(model.data[1][rooted[differenced]], sp, True, span=True).criteria
+            better = both.min(axis=1) + _SPAN_MARGIN < chosen[differenced].min(axis=1)
+            with_zero[differenced] = better
+            chosen[differenced & with_zero] = both[better]
+        choice = best_damping(chosen)
         residuals = differences.residuals[choice, rooted] + 0 * model.data[1][rooted]
-        _remove_all_roots(task.take(rooted), differenced, DAMPINGS[choice], residuals)
+        settle_difference(task.take(rooted), differenced, residuals)
+        _remove_all_roots(task.take(rooted), with_zero, DAMPINGS[choice])
     return np.asarray(np.minimum(model.best, moving))
 
 
-def _confirm_fading(task: Task, differenced: Array) -> Array:
+def _carries_over(task: Task, differenced: Array, present: Array) -> Array:
+    """Ask the long-period test whether a few sinusoids leave anything for a cycle to carry over.
+
+    With many seasons, the likelihood ratio notices even the drift of 52 weeks against the year.
+    """
+    tau, pvalue, carried = long_period_tests(_differences_where(task.x, differenced), int(task.sp))
+    explained = carried < -ndtri(task.options.alpha)
+    for draft, *pair, flag in zip(task.drafts, tau, pvalue, explained & present, strict=True):
+        draft.record("long-period", "span difference", *pair)
+        if flag:
+            draft.reason = (
+                "the pattern is significant, and the long-period test finds that sinusoids leave "
+                "nothing to carry over from one cycle to the next"
+            )
+    return np.asarray(~explained)
+
+
+def _differences_where(x: Array, differenced: Array) -> Array:
+    return np.where(differenced[:, None], np.diff(x, prepend=np.nan), x)
+
+
+def _confirm_fading(task: Task, differenced: Array, heavy_tailed: Array) -> Array:
     """Call the seasonality fading, unless a test finds that it could be the span difference."""
-    x = np.where(differenced[:, None], np.diff(task.x, prepend=np.nan), task.x)
-    tests = span_tests(x, int(task.sp), task.outliers > 0)
+    tests = span_tests(_differences_where(task.x, differenced), int(task.sp), heavy_tailed)
     for draft, (title, statistic, pvalue) in zip(task.drafts, tests, strict=True):
-        draft.record(title, "span difference", statistic, pvalue)
+        if title not in (item.test for item in draft.evidence):
+            draft.record(title, "span difference", statistic, pvalue)
         draft.fading = not pvalue >= task.options.alpha
         draft.reason = "the seasonality fades from one cycle to the next"
         if pvalue < task.options.alpha:
@@ -102,14 +142,8 @@ def _confirm_fading(task: Task, differenced: Array) -> Array:
     return np.array([draft.fading for draft in task.drafts])
 
 
-def _remove_all_roots(task: Task, differenced: Array, dampings: Array, residuals: Array) -> None:
-    """Filter every harmonic, with an ordinary difference for the span's own root or on top of it."""
-    seasonal, with_zero = task.seasonal_harmonics, ~differenced & (not task.shared)
-    if differenced.any():
-        filled, observed = split_missing(residuals[differenced])
-        gain = drift_gain(filled, observed, int(task.sp), dampings[differenced])
-        with_zero[differenced] = gain > BOUNDARY_MARGIN
-    settle_difference(task, differenced, residuals)
+def _remove_all_roots(task: Task, with_zero: Array, dampings: Array) -> None:
+    seasonal = task.seasonal_harmonics
     complete = (0, *seasonal)
     for draft, zero, damping in zip(task.drafts, with_zero, dampings.tolist(), strict=True):
         draft.sinusoids = draft.shrinkage = ()

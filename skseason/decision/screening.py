@@ -15,9 +15,8 @@ from skseason._arrays import (
 )
 from skseason._typing import Array
 from skseason.decision.draft import Draft
-from skseason.decision.fixed import detrended, fit_pattern
+from skseason.decision.fixed import FixedModel, detrended, fit_pattern
 from skseason.decision.steps import Task, settle_difference, settle_pattern
-from skseason.decision.fixed import FixedModel
 from skseason.stats._deterministic import Terms
 
 # With two cycles, a moving pattern cannot be told from a fixed one plus noise.
@@ -43,9 +42,9 @@ def standardize(y: Array) -> tuple[Array, Array]:
     return x / spread[:, None], ROUNDING / 20 / spread
 
 
-def screen(task: Task, rounding: Array) -> Array:
+def screen(task: Task) -> Array:
     """Settle the series that have no noise to test, and return the others."""
-    x, sp, nobs = task.x, task.sp, count(task.x)
+    x, sp, rounding, nobs = task.x, task.sp, task.rounding, count(task.x)
     settled = np.zeros(len(x), dtype=bool)
 
     def settle(which: Array, status: str, reason: str) -> list[Draft]:

@@ -27,14 +27,14 @@ class Task:
     sp: float
     options: Options
     drafts: Sequence[Draft]
-    outliers: Array
+    rounding: Array  # The size of each series' rounding error.
     shared: tuple[int, ...] = ()  # Harmonics that a shorter period has dealt with.
 
     def take(self, members: Array) -> "Task":
         """Select some of the series, whose drafts stay the same objects."""
         drafts = [self.drafts[i] for i in members]
         return Task(
-            self.x[members], self.sp, self.options, drafts, self.outliers[members], self.shared
+            self.x[members], self.sp, self.options, drafts, self.rounding[members], self.shared
         )
 
     @property

@@ -8,11 +8,15 @@ from skseason._arrays import groups
 from skseason._typing import Array
 from skseason.decision.damping import best_damping, damping_profile
 from skseason.decision.decision import name_harmonics
-from skseason.decision.fixed import FixedModel
 from skseason.decision.moving import DAMPINGS
 from skseason.decision.named import NamedTest
-from skseason.decision.steps import Task, behind, needs_difference, settle_difference, settle_pattern
-from skseason.filters.cascade import root_cascade
+from skseason.decision.steps import (
+    Task,
+    behind,
+    needs_difference,
+    settle_difference,
+    settle_pattern,
+)
 from skseason.filters.factors import all_harmonics, degree
 from skseason.stats._sample import Sample
 

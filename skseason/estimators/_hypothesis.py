@@ -83,7 +83,7 @@ class SeasonalTest(Versioned, BaseEstimator):
         values = rows.laid_over(
             np.empty((len(table.names), 0)), rows.positions - rows.positions.min()
         )
-        periods = {periods_for(x, grid and grid.period, options) for x in values}
+        periods = set(periods_for(values, [grid and grid.period] * len(values), options))
         if len(periods) > 1 or len(period := periods.pop()) > 1 or period == (1,):
             refuse("sp", "given as one period, since the data do not show exactly one", sp)
         sample = Sample(left_aligned(values), names)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.signal import fftconvolve
 
-from skseason._arrays import groups, lagged_difference, mean, stacked
+from skseason._arrays import groups, mean, stacked
 from skseason._saved import check_version
 from skseason._typing import Array
 from skseason.decision.alerts import warn_undecided
@@ -167,21 +167,17 @@ class FilterState:
                 return
 
     def _warn_of_inflation(self) -> None:
-        risky = (
-            (d.power, max(round(d.parts[0].sp), 1)) if any(map(_is_bare, d.parts)) else None
-            for d in self.decisions
-        )
-        for key, members in groups(risky):
-            if key is None or self.history.shape[1] <= 2 * key[1]:
+        risky = (d.power if any(map(_is_bare, d.parts)) else None for d in self.decisions)
+        for power, members in groups(risky):
+            if power is None:
                 continue
             bank, y = self.bank.take(members), self.history[members]
-            x = rescale(y, key[0], bank.bounds)
+            x = rescale(y, power, bank.bounds)
             size = np.fmax.reduce(np.abs(x), axis=1, keepdims=True, initial=1e-300)
-            before, across, after = (
-                mean((v - mean(v)[:, None]) ** 2)
-                for v in (x / size, lagged_difference(x, key[1]) / size, bank.transform(y) / size)
+            before, after = (
+                mean((v - mean(v)[:, None]) ** 2) for v in (x / size, bank.transform(y) / size)
             )
-            ratio = after / np.maximum(np.minimum(before, across), 1e-24)
+            ratio = after / np.maximum(before, 1e-24)
             if ratio.max() > _BAD_INFLATION:
                 worst = members[ratio.argmax()]
                 warnings.warn(

@@ -12,7 +12,6 @@ from skseason._typing import Array
 from skseason.filters.estimation import Baseline, estimate
 from skseason.filters.recipe import Recipe
 from skseason.filters.scale import log_range, rescale, restore
-from skseason.filters.sinusoids import pattern_values
 
 _VALUES_AT_ONCE = 500_000
 
@@ -128,9 +127,17 @@ class FilterBank:
         )
         return Fitted(recipe, Baseline(self.line[members], amplitudes), self.bounds[members])
 
-    def pattern(self, period: int, length: int) -> Array:
-        """Evaluate one period's patterns, where all series have the same periods."""
-        return pattern_values(self.amplitudes[period], self.recipes[0].parts[period].sp, length)
+    def without_longer(self, y: Array) -> Array:
+        """Filter out every period but the shortest, leaving that one and the level in."""
+        rest = np.empty(y.shape)
+        for members in _groups(self.recipes, y.shape[1]):
+            fitted = self.fitted(members)
+            periods = [part.sp for part in fitted.recipe.parts]
+            longer = Baseline(fitted.baseline.line, fitted.baseline.amplitudes[1:])
+            path, cascade = fitted.path(y.shape[1]), Recipe(fitted.recipe.parts[1:])._cascade
+            rest[members] = cascade.apply(y[members] - path) + path
+            rest[members] -= longer.seasonal(periods[1:], y.shape[1])
+        return rest
 
     def transform(self, y: Array) -> Array:
         """Filter (series, time)."""

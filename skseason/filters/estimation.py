@@ -19,6 +19,7 @@ from skseason.filters.sinusoids import (
     regress_through,
     regression_amplitudes,
     seasonal_amplitudes,
+    seasonal_slope,
 )
 
 # Rounds of fitting each period to what the others leave. Their harmonics are nearly orthogonal.
@@ -46,7 +47,9 @@ def estimate(x: Array, recipes: Sequence[Recipe]) -> Baseline:
     cascade, periods = recipe._cascade, [part.sp for part in recipe.parts]
     sloped = recipe.trend or cascade.at_zero()[0] > 0
     line = np.column_stack([mean(x), np.zeros(len(x))])
-    if sloped:
+    if recipe.trend and not recipe._degree:
+        line[:, 1] = seasonal_slope(x, periods[0])
+    elif sloped:
         span = max((round(p.sp) for p in recipe.parts if 2 * p.sp <= len(times)), default=1)
         line[:, 1] = mean(lagged_difference(x, span)) / span
     rest = x - line[:, :1] - line[:, 1:] * times

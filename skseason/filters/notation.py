@@ -6,7 +6,7 @@ from skseason._display import SUPERSCRIPTS
 from skseason.filters.factors import factor, missing_span
 
 _RAISED = str.maketrans("0123456789", SUPERSCRIPTS)
-_MOST_FACTORS = 12
+_MOST_FACTORS = 8
 
 
 def filter_terms(sp: float, harmonics: tuple[int, ...], damping: float) -> tuple[list[str], ...]:
@@ -15,7 +15,10 @@ def filter_terms(sp: float, harmonics: tuple[int, ...], damping: float) -> tuple
     if span == 0:
         return [_sum((-1, int(sp)))], [_sum((-damping, int(sp)))] if damping else []
     top = _factors(sp, harmonics, span, 1.0)
-    return top, _factors(sp, harmonics, span, damping ** (1 / sp)) if damping else []
+    rho = damping ** (1 / sp)
+    if damping and len(top) > 2:
+        return top, [f"the same in {_term(rho, 1)}"]
+    return top, _factors(sp, harmonics, span, rho) if damping else []
 
 
 def write(top: list[str], bottom: list[str]) -> str:

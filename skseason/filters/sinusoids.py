@@ -11,7 +11,7 @@ import numpy as np
 from skseason._arrays import by_cycle, chunks, groups, mean, split_missing
 from skseason._typing import Array
 from skseason.filters.cascade import Cascade, Span
-from skseason.stats._deterministic import has_rows, sinusoids
+from skseason.stats._deterministic import Terms, has_rows, sinusoids
 
 
 class Estimate(NamedTuple):
@@ -51,6 +51,12 @@ def seasonal_amplitudes(x: Array, sp: int, damping: float) -> Array:
     seasons = by_cycle(values * ones, sp, 0.0).sum(axis=1) / np.where(weight > 0, weight, np.nan)
     seasons = np.where(weight > 0, seasons, mean(seasons)[:, None])
     return np.asarray(np.fft.rfft(seasons) * _fourier_scale(sp))
+
+
+def seasonal_slope(x: Array, sp: float) -> Array:
+    """Return the slope within seasons, which is the one that a joint fit with their means finds."""
+    time = Terms("seasonal", round(sp)).residuals(np.arange(x.shape[1]) + 0 * x)
+    return np.asarray(mean(time * x) / np.maximum(mean(time * time), 1e-9))
 
 
 def regress_through(cascade: Cascade, x: Array, columns: Array) -> Estimate:

@@ -12,29 +12,29 @@ from skseason.timeline.grid import Grid
 from skseason.timeline.labels import labels_at
 from skseason.timeline.stamps import Stamps, read_stamps
 
-_LABELS_TO_INFER = 40
+_PERIODS = {1: "M", 3: "Q", 12: "Y"}
 
 
-def regular_frequency(grid: Grid, known: Stamps, origin: int) -> Any:
-    """Return a pandas frequency that walks the grid step by step, if there is one."""
-    if not grid.step or grid.kind != "date":
-        return None
-    positions = origin + np.arange(_LABELS_TO_INFER)
-    labels = labels_at(grid, known, positions)
-    if isinstance(labels, pd.PeriodIndex):
-        return labels.freq if (labels[1:] == labels[:-1] + 1).all() else None
-    frequency = pd.infer_freq(labels)
-    # The hours of a change of clocks are uneven by the wall, and some frequencies count by it.
-    return None if grid.open_slots and frequency != "B" else frequency
+def regular_index(grid: Grid, known: Stamps, declared: Any, origin: int, length: int) -> pd.Index:
+    """Index ``length`` rows from ``origin``: by their dates if sktime can continue those.
 
-
-def regular_index(grid: Grid, known: Stamps, frequency: Any, origin: int, length: int) -> pd.Index:
-    """Index ``length`` rows from ``origin``: by their dates if sktime can continue those."""
-    if frequency is None:
-        return pd.RangeIndex(origin, origin + length)
-    (first,) = labels_at(grid, known, np.array([origin]))
-    make = pd.period_range if isinstance(first, pd.Period) else pd.date_range
-    return make(first, periods=length, freq=frequency, name=known.labels.name)
+    ``declared`` is the frequency of the fitted index. The choice does not depend on the length.
+    """
+    steady = grid.clock in ("elapsed", "wall") and not grid.open_slots
+    if grid.kind == "date" and grid.step:
+        first, second = labels_at(grid, known, origin + np.arange(2))
+        make = pd.period_range if isinstance(first, pd.Period) else pd.date_range
+        holidays = bool(getattr(declared, "holidays", ()))
+        if declared is not None and not holidays and make(first, periods=2, freq=declared)[1] == second:
+            return make(first, periods=length, freq=declared, name=known.labels.name)
+        if grid.clock == "month" and grid.step in _PERIODS:
+            start = pd.Period(year=first.year, month=first.month, freq="M").asfreq(_PERIODS[grid.step])
+            return pd.period_range(start, periods=length, name=known.labels.name)
+        if steady and isinstance(first, pd.Timestamp):
+            days, rest = divmod(grid.step, grid.per_day)
+            step = second - first if rest else pd.offsets.Day(days)
+            return pd.date_range(first, periods=length, freq=step, name=known.labels.name)
+    return pd.RangeIndex(origin, origin + length)
 
 
 def by_position(X: pd.DataFrame | None, grid: Grid, earlier: pd.DataFrame | None) -> Any:

@@ -18,7 +18,7 @@ from skseason.estimators._common import Versioned, store_arguments
 from skseason.estimators._reporting import Reporting
 from skseason.estimators._state import FilterState
 from skseason.estimators.filter import blank_warmup, fit_table
-from skseason.exceptions import DataError, MissingHistoryError
+from skseason.exceptions import MissingHistoryError
 from skseason.filters.autoregression import Autoregression
 from skseason.filters.bank import Fitted
 from skseason.filters.uncertainty import error_loadings
@@ -74,7 +74,7 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
     >>> from skseason.sktime import SeasonalForecaster
     >>> model = SeasonalForecaster().fit(load_airline())
     >>> model.predict([1, 6, 12]).round(-1).tolist()
-    [450.0, 580.0, 470.0]
+    [450.0, 560.0, 460.0]
     >>> model.predict_interval([1], coverage=0.9).round(-1).to_numpy()
     array([[430., 470.]])
     """
@@ -173,7 +173,7 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         self._filters, _ = fit_table(self, Table.read(y, "y"))
         self._series, self.decisions_ = y, list(self._filters.decisions)
         self._exog = _inner.by_position(X, self._grid, None)
-        self._frequency = _inner.regular_frequency(self._grid, self._stamps, self._origin)
+        self._frequency = getattr(y.index, "freq", None)
         self._features: list[Any] | None = None
         (decision,), z = self.decisions_, self._filtered()
         rows = self._exogenous(None, len(z))
@@ -255,8 +255,9 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         rows = self._exogenous(X, length)
         reference = Autoregression(*self._model).predict(z, self._filtered_features(rows, length))
         predicted = reference.copy()
-        future = self._for_inner(reference, rows, known)[1] if length > known else None
+        future = None
         if self.forecaster_ is not None:
+            future = self._for_inner(reference, rows, known)[1] if length > known else None
             inside = np.unique(times[(times >= self._start) & (times < known)])
             if inside.size:
                 given = self._for_inner(z, None if rows is None else rows[:known], 0)[1]

@@ -44,24 +44,20 @@ def labels_at(grid: Grid, known: Stamps, positions: Array) -> pd.Index:
 def _dates_in_months(grid: Grid, known: Stamps, ticks: Array) -> Array:
     """Give each month the day that the known labels keep to."""
     _, from_start, from_end = known.calendar()
-    if grid.clock == "month":
-        months, day = (
-            ticks,
-            np.full(
-                len(ticks), 30 if from_end.max() <= 3 and not from_end.min() else from_start.max()
-            ),
-        )
-    else:
+    weekdays = np.is_busday((known.wall // known.per_day).astype("M8[D]")).all()
+    last_day, business = 30, False
+    if grid.clock == "half_month":
         ends = bool((from_end == 0).any())
-        months, half = np.divmod(ticks - ends, 2)
-        day = np.where(half, 30 if ends else from_start.max(), from_start.min())
+        months, second = np.divmod(ticks - ends, 2)
+        day = np.where(second, last_day if ends else from_start.max(), from_start.min())
+    else:
+        # Only business days move a date both from the month's start and from its end.
+        business = bool(weekdays and np.ptp(from_start) and np.ptp(from_end))
+        ends = not from_end.any() or (business and not from_end.min())
+        usual = from_start.min() if business else from_start.max()
+        months, day = ticks, np.full(len(ticks), last_day if ends else usual)
     first, following = ((months + k).astype("M8[M]").astype("M8[D]") for k in (0, 1))
     dates = np.minimum(first + day, following - 1)
-    on_weekdays = np.is_busday((known.wall // known.per_day).astype("M8[D]")).all()
-    if grid.clock == "month" and on_weekdays and np.ptp(from_start) and np.ptp(from_end):
-        dates = (
-            np.busday_offset(dates, 0, "backward")
-            if not from_end.min()
-            else np.busday_offset(first + from_start.min(), 0, "forward")
-        )
+    if business:
+        dates = np.busday_offset(dates, 0, "backward" if ends else "forward")
     return np.asarray(dates.astype(np.int64) * grid.per_day + known.wall[-1] % known.per_day)

@@ -123,7 +123,9 @@ def _parse(texts: list[str]) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         guesses = [guess_datetime_format(texts[0], dayfirst=first) for first in (False, True)]
-    formats = ["ISO8601"] if re.match(r"\d{4}-", texts[0]) else dict.fromkeys(filter(None, guesses))
+    formats = ["ISO8601"] if re.match(r"\d{4}-", texts[0]) else sorted({*filter(None, guesses)})
+    if re.search("[A-Za-z]{3}", texts[0]):  # The month's name leaves no doubt.
+        formats = ["mixed"]
     zoned = bool(re.search(r":\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)$", texts[0]))
     readings = [pd.to_datetime(texts, format=f, errors="coerce", utc=zoned) for f in formats]
     whole = [reading for reading in readings if not reading.hasnans]

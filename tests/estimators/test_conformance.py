@@ -1,0 +1,66 @@
+"""scikit-learn's own checks, over every public class."""
+
+import warnings
+
+import pytest
+from sklearn.base import BaseEstimator
+from sklearn.linear_model import Ridge
+from sklearn.utils import estimator_checks
+
+import skseason
+from skseason.exceptions import SkseasonWarning
+
+ESTIMATORS = [
+    skseason.SeasonalFilter(),
+    skseason.SeasonalFilter(2, unit_roots="all", damping=0.5),
+    skseason.SeasonalTargetRegressor(Ridge()),
+    skseason.SinusoidFeatures(4, unit_roots=[], sinusoids="all"),
+    skseason.HEGYTest(2, n_draws=100),
+    skseason.DHFTest(2, n_draws=100),
+    skseason.LongPeriodTest(2, n_draws=100),
+    skseason.SignTest(2),
+    skseason.RootDiagnostic(2),
+    skseason.CanovaHansenTest(2, n_draws=100),
+    skseason.OCSBTest(2, n_draws=100),
+    skseason.StrengthTest(2),
+]
+EXPECTED_FAILURES = {
+    "check_methods_sample_order_invariance": "rows are times, so their order matters",
+    "check_methods_subset_invariance": "rows are times, so each depends on those before it",
+    "check_fit1d": "one series may be passed as a 1-D array, on purpose",
+}
+# The checks that scikit-learn runs on its own transformers, beyond those of check_estimator.
+TRANSFORMER_CHECKS = [
+    "check_set_output_transform",
+    "check_set_output_transform_pandas",
+    "check_global_output_transform_pandas",
+    "check_set_output_transform_polars",
+    "check_transformer_get_feature_names_out",
+    "check_transformer_get_feature_names_out_pandas",
+    "check_get_feature_names_out_error",
+    "check_dataframe_column_names_consistency",
+]
+
+
+def test_every_public_class_is_checked():
+    public = [getattr(skseason, name) for name in skseason.__all__]
+    classes = {one for one in public if isinstance(one, type) and issubclass(one, BaseEstimator)}
+    assert classes == {type(estimator) for estimator in ESTIMATORS}
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+def test_scikit_learn_checks(estimator):
+    with warnings.catch_warnings(action="ignore", category=SkseasonWarning):
+        results = estimator_checks.check_estimator(
+            estimator, expected_failed_checks=EXPECTED_FAILURES, on_fail=None, on_skip=None
+        )
+    failed = {r["check_name"]: repr(r["exception"]) for r in results if r["status"] == "failed"}
+    assert not failed, failed
+    assert sum(r["status"] == "passed" for r in results) > 30
+
+
+@pytest.mark.parametrize("check", TRANSFORMER_CHECKS)
+@pytest.mark.parametrize("estimator", [ESTIMATORS[0], ESTIMATORS[3]], ids=repr)
+def test_transformer_checks(estimator, check):
+    with warnings.catch_warnings(action="ignore"):
+        getattr(estimator_checks, check)(type(estimator).__name__, estimator)
