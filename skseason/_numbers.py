@@ -73,10 +73,10 @@ def _convert(array: Array, name: str, place: Callable[[int], str]) -> Array:
         elif value is None or type(value).__name__ == "NAType":
             floats[position] = math.nan
         else:
-            # scikit-learn's conformance suite looks for the last words.
+            # The conformance suites look for "type", "categorical" and the last words.
             raise NotNumericError(
-                f"{name} holds {value!r} at {place(position)}, which is not a real number. "
-                "Put times in the index, and convert text with pandas.to_numeric, whose "
-                "argument must be a string or a number."
+                f"{name} holds {value!r} at {place(position)}, whose type is not a real number. "
+                "Leave out categorical data, put times in the index, and convert text with "
+                "pandas.to_numeric, whose argument must be a string or a number."
             )
     return floats

@@ -4,7 +4,10 @@ import math
 from dataclasses import dataclass, field
 
 from skseason.decision.decision import Decision, Evidence, Part
-from skseason.filters.factors import missing_span
+from skseason.filters.factors import degree, missing_span
+
+# A sinusoid that keeps this share is twenty times as strong as its noise.
+_SHARP = 0.95
 
 
 @dataclass(slots=True)
@@ -44,6 +47,9 @@ class Draft:
         self.sinusoids = tuple(self.sinusoids[i] for i in kept)
         self.shrinkage = tuple(self.shrinkage[i] for i in kept)
         self.unit_roots, self.damping = unit_roots, damping if unit_roots else 0.0
+        if unit_roots:  # ARIMA's own lags can express a few roots, but not a sharp fixed pattern.
+            sharp = self.strong and max(self.shrinkage, default=0) >= _SHARP
+            self.strong = sharp or 2 * degree(self.sp, unit_roots) > self.sp
 
     def join_span(self) -> None:
         """Write the plain difference and all plain seasonal factors as what they are: the span."""

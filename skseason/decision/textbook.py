@@ -71,11 +71,9 @@ def apply_roots(task: Task, roots: tuple[int, ...]) -> None:
     """Settle what goes with some unit roots: a difference, a damping and other sinusoids."""
     sp, options = task.sp, task.options
     roots = tuple(sorted(set(roots).difference(task.shared)))
-    order = degree(sp, roots)
     for draft in task.drafts:
         draft.difference = bool(options.difference)
         draft.set_roots(roots, options.damping or 0.0)
-        draft.strong = 2 * order > sp
     rows = (task.x[:, 1:] == task.x[:, 1:]).sum(axis=1) - sp
     task = task.take(np.flatnonzero(rows >= max(_FEWEST_ROWS, sp / 2)))
     if not len(task.x):
@@ -108,4 +106,3 @@ def _fit_roots(task: Task, roots: tuple[int, ...], differenced: bool) -> None:
     settle_difference(task, np.full(len(x), differenced), residuals)
     for draft, damping in zip(task.drafts, dampings.tolist(), strict=True):
         draft.set_roots(roots, damping)
-        draft.strong |= 2 * degree(sp, roots) > sp

@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
 from scipy.sparse import issparse
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -61,8 +62,14 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
         )
 
     def _check_features(self, X: Any, reset: bool) -> None:
-        if len(getattr(X, "shape", (0, 0))) == 2:
+        shape = X.shape if hasattr(X, "shape") else plain_array(X).shape
+        # A frame without columns still has its times.
+        if shape[1:] == (0,) and not isinstance(X, pd.DataFrame):
+            raise DataError(f"X has 0 feature(s) (shape={shape}) while a minimum of 1 is required.")
+        if len(shape) == 2:
             validate_data(self, X, reset=reset, skip_check_array=True)
+        elif not reset and not isinstance(X, pd.Index) and getattr(self, "n_features_in_", 1) > 1:
+            raise DataError(f"X has shape {shape}, unlike the fitted one. Reshape your data to 2-D.")
 
     def _fitted_state(self) -> FilterState:
         check_is_fitted(self)

@@ -2,6 +2,7 @@
 
 from typing import Any, Self
 
+import pandas as pd
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
@@ -170,7 +171,11 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
             If the rows depend on values in a gap between the fitted rows and them.
         """
         table, rows = self._read(X)
-        return table.wrap(self._state.transform(rows, blank_warmup(self.warmup)))
+        z = table.wrap(self._state.transform(rows, blank_warmup(self.warmup)))
+        if isinstance(z, pd.DataFrame) and isinstance(z.columns[0], str):
+            # After a fit on unnamed columns, scikit-learn expects its own names x0, x1, ...
+            return z if hasattr(self, "feature_names_in_") else z.set_axis(self.get_feature_names_out(), axis=1)
+        return z
 
     def inverse_transform(self, X: Any) -> Any:
         """Turn filtered values, or a forecast of them, back into levels.

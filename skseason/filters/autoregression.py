@@ -42,7 +42,9 @@ class Autoregression(NamedTuple):
             _choose_lags(split_missing(u / size)[0], seen, _candidates(periods, nobs))
         )
         errors = _errors(u / size, phi)[min(len(phi), nobs // 2) :]
-        dof = max(nobs - 1 - fitted - np.count_nonzero(phi) - np.count_nonzero(beta), nobs / 4, 1)
+        # A lag that was picked for its fit flatters the errors by about its penalty.
+        spent = 1 + fitted + _PENALTY * np.count_nonzero(phi) + np.count_nonzero(beta)
+        dof = max(nobs - spent, nobs / 4, 1)
         return cls(level, beta, phi, size * float(np.sqrt(mean(errors**2) * nobs / dof)), nobs)
 
     def predict(self, z: Array, X: Array) -> Array:
@@ -53,6 +55,10 @@ class Autoregression(NamedTuple):
             top = np.r_[1.0, -self.phi]
             steps = lfilter([1.0], top, steps, zi=lfiltic([1.0], top, u[::-1][: len(self.phi)]))[0]
         return np.asarray(base + np.r_[u - _errors(u, self.phi), steps])
+
+    def shocks(self, z: Array, X: Array) -> Array:
+        """Return the one-step errors."""
+        return _errors(z - self.mean - X[: len(z)] @ self.beta, self.phi)
 
     def weights(self, length: int) -> Array:
         """Return the moving-average weights."""

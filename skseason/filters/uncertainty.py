@@ -1,36 +1,76 @@
 """The errors of a forecast that went through a filter, and came back."""
 
-import numpy as np
-from scipy.signal import fftconvolve
+from typing import NamedTuple
 
+import numpy as np
+from scipy.linalg import toeplitz
+from scipy.signal import fftconvolve, lfilter
+from scipy.special import expit
+
+from skseason._arrays import split_missing
 from skseason._typing import Array
 from skseason.filters.autoregression import Autoregression
 from skseason.filters.recipe import Recipe
 from skseason.stats._deterministic import sinusoids
 
+# The airline model is the usual one for a moving pattern on a wandering level, so it starts ahead.
+_MOVING_DRIFT_ODDS = 10.0
 
-def estimated_terms(recipe: Recipe, known: int, horizon: int) -> Array:
-    """Return (term, step): the future error that each estimated term adds, for errors of size 1.
 
-    The terms are the mean or drift, the trend and the fixed sinusoids. They are nearly
-    orthogonal, so each has the variance that it would have alone.
+class Errors(NamedTuple):
+    """The errors 1, 2, ... steps ahead, as sums of independent parts of variance 1."""
+
+    weights: Array  # (model, step): moving-average weights on the future shocks.
+    drift: Array  # (part, step): loadings on the error of the mean or the drift.
+    terms: Array  # (part, step): loadings on the errors of the trend and the sinusoids.
+
+    @classmethod
+    def of(cls, recipe: Recipe, model: Autoregression, shocks: Array, horizon: int) -> "Errors":
+        """Combine the model's weights with the inverse filter's, given the one-step ``shocks``."""
+        weights = model.deviation * recipe._cascade.invert(model.weights(horizon)[None])
+        nobs, total = max(model.nobs, 1), weights.cumsum(axis=1)
+        terms = _estimated_terms(recipe, len(shocks), horizon) / np.sqrt(nobs)
+        terms = fftconvolve(terms, weights, axes=1)[:, :horizon] if len(terms) else terms
+        part = recipe.parts[0]
+        if not (recipe.difference and part.damping and part.unit_roots[0] and model.deviation):
+            return cls(weights, total / np.sqrt(nobs), terms)
+        # In the airline model the drift moves as slowly as the pattern does. A filter leaves that
+        # root out unless the evidence is strong, so the errors allow for it by its likelihood.
+        rho = part.damping ** (1 / part.sp)
+        chance, latest = _moving_drift(split_missing(shocks / model.deviation)[0], rho)
+        shares = np.sqrt([[1 - chance], [chance]])
+        both = np.vstack([weights, weights + (1 - rho) * (total - weights)])
+        return cls(shares * both, shares * total * [[nobs**-0.5], [latest]], terms)
+
+    @property
+    def variance(self) -> Array:
+        """The variance at each step."""
+        fixed = np.vstack([self.drift, self.terms])
+        return np.asarray((self.weights**2).sum(axis=0).cumsum() + (fixed**2).sum(axis=0))
+
+    def correlations(self, steps: Array) -> Array:
+        """Return the correlations between some steps, counted from 0."""
+        moving = [toeplitz(weights, 0 * weights) for weights in self.weights]
+        loadings = np.hstack([*moving, self.drift.T, self.terms.T])[steps]
+        loadings /= np.maximum(np.linalg.norm(loadings, axis=1, keepdims=True), 1e-300)
+        return np.asarray(loadings @ loadings.T)
+
+
+def _estimated_terms(recipe: Recipe, known: int, horizon: int) -> Array:
+    """Return the future (term, step) of the trend and the sinusoids, scaled to a mean square of 1.
+
+    They are nearly orthogonal, so each estimate has the variance that it would have alone.
     """
     times = np.arange(known, known + horizon)
-    terms = [np.full((1, horizon), known**-0.5)]
-    if recipe.trend:
-        terms.append((times[None] - (known - 1) / 2) * np.sqrt(12 / known**3))
-    for part in recipe.parts:
-        waves = sinusoids(times, part.sp, part.sinusoids)
-        terms.append(waves * np.sqrt(2 / known))
-    return np.vstack(terms)
+    trend = [(times - (known - 1) / 2) * np.sqrt(12) / known] * recipe.trend
+    waves = [np.sqrt(2) * sinusoids(times, part.sp, part.sinusoids) for part in recipe.parts]
+    return np.vstack([*trend, *waves])
 
 
-def error_loadings(recipe: Recipe, model: Autoregression, horizon: int) -> tuple[Array, Array]:
-    """Describe the errors 1 to ``horizon`` steps ahead, in units of the one-step deviation.
-
-    Returns the moving-average weights of the model and the inverse filter together, and
-    (term, step) loadings on the errors of the estimated terms.
-    """
-    weights = recipe._cascade.invert(model.weights(horizon)[None])
-    terms = estimated_terms(recipe, max(model.nobs, 1), horizon)
-    return weights[0], fftconvolve(terms, weights, axes=1)[:, :horizon]
+def _moving_drift(shocks: Array, rho: float) -> tuple[float, float]:
+    """Return the chance that the shocks' mean moves with smoothing ``rho``, and its latest value."""
+    errors, start = lfilter([1, -1], [1, -rho], shocks), rho ** np.arange(len(shocks))
+    errors -= (errors @ start) / (start @ start) * start
+    gain = len(shocks) * np.log((shocks @ shocks) / (errors @ errors))
+    gain -= np.log(start @ start / len(shocks))
+    return float(expit(gain / 2 + np.log(_MOVING_DRIFT_ODDS))), float(shocks[-1] - rho * errors[-1])

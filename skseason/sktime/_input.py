@@ -8,7 +8,7 @@ import pandas as pd
 
 from skseason.timeline.grid import check_distinct
 from skseason.timeline.stamps import Stamps
-from skseason.timeline.table import Table, is_polars
+from skseason.timeline.table import Table, is_polars, stamps_of
 
 
 def admit(data: Any, name: str) -> tuple[Any, Callable[[Any], Any]]:
@@ -39,6 +39,23 @@ def admit(data: Any, name: str) -> tuple[Any, Callable[[Any], Any]]:
     return admitted, back
 
 
+def admit_features(X: Any) -> Any:
+    """Sort exogenous rows, under an index that sktime takes. Their values stay as they are."""
+    if not isinstance(X, pd.Series | pd.DataFrame) or isinstance(X.index, pd.MultiIndex):
+        return X
+    stamps = stamps_of(X)
+    X = X if stamps is None else X.set_axis(sktime_index(stamps))
+    return X if X.index.is_monotonic_increasing else X.sort_index()
+
+
+def encode_features(X: pd.DataFrame, names: list[Any] | None) -> pd.DataFrame:
+    """Encode exogenous rows as floats with none missing, under the fitted ``names`` if given."""
+    encoded = pd.get_dummies(X.reset_index(drop=True)).select_dtypes(["number", "bool"])
+    if names is not None:
+        encoded = encoded.reindex(columns=names, fill_value=0)
+    return encoded.astype(float).ffill().bfill().fillna(0.0)
+
+
 def sktime_index(stamps: Stamps) -> pd.Index:
     """Return the labels in one of the index types that sktime takes."""
     labels = stamps.labels
@@ -55,7 +72,7 @@ def sktime_index(stamps: Stamps) -> pd.Index:
 def _is_series(data: Any) -> bool:
     """Tell series from the panel types that sktime converts by itself."""
     if isinstance(data, list | tuple):
-        return not any(isinstance(item, pd.DataFrame) for item in data[:1])
+        return any(not isinstance(item, pd.DataFrame) for item in data[:1])
     if isinstance(data, pd.DataFrame):
         return data.empty or not isinstance(data.iat[0, 0], pd.Series | np.ndarray)
     if is_polars(data, "DataFrame"):

@@ -63,6 +63,8 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         # the same labels does not come back. The fitted series, and later rows, do.
         "capability:inverse_transform:exact": False,
         "capability:missing_values": True,
+        # X is the series itself, and categories cannot be differenced.
+        "capability:categorical_in_X": False,
     }
     decision: Any
     warmup: str

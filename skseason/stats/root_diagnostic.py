@@ -283,7 +283,7 @@ class _Model:
 
     @property
     def shortest(self) -> int:
-        return max(3 * self.rule.order + 3, 12)
+        return max(3 * self.rule.order + 3, 8)
 
     def most(self, length: int) -> int:
         if not self.automatic:
@@ -301,7 +301,10 @@ class _Model:
         if self.anti and rule.order:
             long_order = max(min(length // 4, 3 * rule.order + 12), rule.order)
             return fit_moving_average(y, rule, terms, long_order)
-        return fit_autoregression(y, rule, terms)
+        fit = fit_autoregression(y, rule, terms)
+        # McElroy's statistic takes the maximum-likelihood variance.
+        shrink = np.sqrt(np.maximum(fit.dof, 1) / np.maximum(fit.dof + fit.order + 1, 1))
+        return fit._replace(root=fit.root * shrink[:, None, None])
 
 
 def _frequencies(sp: Any, frequencies: Any) -> Array:

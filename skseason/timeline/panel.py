@@ -9,7 +9,7 @@ import pandas as pd
 from skseason._typing import Array
 from skseason.exceptions import DataError, LimitError, TimeIndexError
 from skseason.timeline.grid import Grid, infer_grid
-from skseason.timeline.stamps import Stamps, read_stamps
+from skseason.timeline.stamps import Stamps, required_stamps
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,7 @@ class Panel:
             raise DataError(
                 f"The series' id is missing in row {(series < 0).argmax()}. Fill it in."
             )
-        stamps = read_stamps(labels) if len(labels) else None
-        if stamps is None:
-            raise TimeIndexError(
-                f"The time labels, such as {labels[:1].tolist()}, are not dates or integers. "
-                "Convert them with pandas.to_datetime."
-            )
+        stamps = required_stamps(labels)
         order = np.argsort(series, kind="stable")
         starts = np.searchsorted(series[order], np.arange(len(names) + 1))
         return cls(names, series, time, stamps, order, starts)

@@ -88,6 +88,17 @@ def read_stamps(index: pd.Index) -> Stamps | None:
     return Stamps(index, rows, "date", times.asi8, wall.asi8, per_day)
 
 
+def required_stamps(index: pd.Index) -> Stamps:
+    """Convert an index that has to hold times."""
+    stamps = read_stamps(index) if len(index) else None
+    if stamps is None:
+        raise TimeIndexError(
+            f"The time labels, such as {index[:1].tolist()}, are not dates or integers. "
+            "Convert them with pandas.to_datetime."
+        )
+    return stamps
+
+
 def _as_times(index: pd.Index) -> Any:
     if isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
         return index

@@ -57,8 +57,9 @@ class Table:
         if is_polars(source, "DataFrame"):
             nulls = any(column.has_nulls() for column in source)
             return type(source)(dict(zip(self.names, values, strict=True)), nan_to_null=nulls)
-        array = values[0] if plain_array(source).ndim == 1 else values.T
-        return array.tolist() if isinstance(source, list) else array
+        if plain_array(source).ndim > 1:  # scikit-learn wants an array for a list of rows.
+            return values.T
+        return values[0].tolist() if isinstance(source, list) else values[0]
 
 
 def read_columns(data: Any, name: str) -> tuple[list[Any], Array | None]:

@@ -1,0 +1,209 @@
+"""One series behind the forecaster: its filter, its inner model, and their forecast."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sktime.forecasting.base import ForecastingHorizon
+
+from skseason._arrays import extent
+from skseason._saved import check_version
+from skseason._typing import Array
+from skseason.estimators._common import FORMAT_VERSION
+from skseason.estimators._state import FilterState
+from skseason.filters.autoregression import Autoregression
+from skseason.filters.bank import Fitted
+from skseason.filters.uncertainty import Errors
+from skseason.sktime._clock import Clock, overlaid
+from skseason.sktime._input import encode_features
+from skseason.timeline.grid import Grid
+from skseason.timeline.rows import Rows
+from skseason.timeline.stamps import required_stamps
+
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
+
+
+class Forecast(NamedTuple):
+    """Normal predictions on the filter's scale, which may be roots or logarithms."""
+
+    filter: Fitted
+    labels: pd.Index
+    ahead: Array  # Steps beyond the data, from 0; negative in the sample.
+    centre: Array
+    deviation: Array
+    errors: Errors | None
+
+    def levels(self, scores: Any = 0.0) -> Array:
+        """Return the quantiles at some normal scores, as (score, step)."""
+        x = self.centre + np.multiply.outer(scores, self.deviation)
+        return self.filter.restore(x.reshape(1, -1)).reshape(x.shape)
+
+    def variance(self) -> Array:
+        """Return the variance of the levels, by Gauss-Hermite quadrature if the scale changes."""
+        if self.filter.recipe.power == 1:
+            return np.asarray(self.deviation**2)
+        draws = self.levels(_NODES)
+        return np.asarray(np.average((draws - np.average(draws, 0, _WEIGHTS)) ** 2, 0, _WEIGHTS))
+
+    def covariance(self) -> Array:
+        """Return the covariance between steps. One-step errors in the sample are uncorrelated."""
+        assert self.errors is not None
+        later, spread = self.ahead >= 0, np.sqrt(self.variance())
+        joint = self.errors.correlations(self.ahead.clip(0))
+        return np.where(np.outer(later, later), joint, np.eye(len(later))) * np.outer(spread, spread)
+
+
+@dataclass(frozen=True)
+class Model:
+    """The rows seen, and what was fitted to them."""
+
+    filters: FilterState
+    y: pd.Series
+    X: pd.DataFrame | None
+    frequency: Any
+    inner: Any = None
+    # An autoregression is always fitted: it is the default forecaster, and the model of errors.
+    autoregression: tuple[Any, ...] = ()
+    features: list[Any] | None = None
+    start: int = 0  # The first time that is trained on.
+
+    def fitted(self, forecaster: Any, fh: ForecastingHorizon | None, blank_warmup: bool) -> "Model":
+        """Fit the autoregression, and a clone of ``forecaster``."""
+        model = self
+        if forecaster is not None:
+            model = replace(model, inner=forecaster.clone().set_config(remember_data=True))
+            model = model if forecaster.get_tag("capability:exogenous") else replace(model, X=None)
+        (decision,), z = self.filters.decisions, model._filtered()
+        rows = model._exogenous(None, len(z))
+        if rows is not None:
+            model = replace(model, features=encode_features(rows, None).columns.tolist())
+        # Behind an undamped filter the warm-up rows are all alike, which would hide the noise.
+        skipped = blank_warmup or not any(part.damping for part in decision.parts)
+        warm = decision._degree * (skipped and len(z) > 2 * decision._degree)
+        spent = 2 * sum(len(part.sinusoids) for part in decision.parts) + decision._degree - warm
+        periods = [part.sp for part in decision.parts]
+        found = Autoregression.fit(z[warm:], model._features(rows, len(z))[warm:], periods, spent)
+        model = replace(model, autoregression=tuple(found), start=warm * blank_warmup)
+        if model.inner is None or np.isnan(z).all():
+            return replace(model, inner=None)
+        steps = None
+        if fh is not None and model._fixed_horizon:
+            steps = np.arange(1, max(model.clock.horizon(fh)[1].max() - len(z), 0) + 2)
+        model.inner.fit(*model._for_inner(z, rows, model.start), fh=steps)
+        return model
+
+    def carried_forward(self, y: pd.Series) -> "Model":
+        """Run the filter and the inner forecaster over new rows, changing no coefficient."""
+        times, before = self.clock.times(y.index), len(self._filtered())
+        state = self.filters.extended(Rows.wide(y.to_numpy(float)[None], times + self.clock.origin))
+        known = np.maximum(times[-1:] + 1, 1)
+        model = replace(self, filters=replace(state, history=state.history[:, : known[0]], known=known))
+        if self.inner is not None:
+            z = model._filtered()
+            start = max(min(before, times[0], len(z) - 1), self.start)
+            self.inner.update(*model._for_inner(z, model._exogenous(None, len(z)), start), False)
+        return model
+
+    def forecast(self, fh: ForecastingHorizon, X: Any, spread: bool = False) -> Forecast:
+        """Predict every step up to the end of the horizon, integrate, and select."""
+        (labels, times), z = self.clock.horizon(fh), self._filtered()
+        known, length = len(z), max(int(times.max()) + 1, len(z))
+        rows, model = self._exogenous(X, length), Autoregression(*self.autoregression)
+        features = self._features(rows, length)
+        reference = model.predict(z, features)
+        predicted = reference if self.inner is None else self._ask_inner(reference, known, times, rows)
+        history = self.filters.history[:, :known]
+        centre, other = (
+            self._filter.integrate(path[None], history, np.array([known]))[0, times.clip(0)]
+            for path in (predicted, reference)
+        )
+        # A step that the inner forecaster leaves missing spoils all that build on it.
+        spoilt = np.cumsum(np.isnan(predicted) & (np.arange(length) >= known))[times.clip(0)] > 0
+        centre[(times < self.start) | spoilt | np.isnan(z).all()] = np.nan
+        ahead = times - known
+        if not spread:
+            return Forecast(self._filter, labels, ahead, centre, 0 * centre, None)
+        errors = Errors.of(self._filter.recipe, model, model.shocks(z, features), max(length - known, 1))
+        if self._inner_variances_hold and ahead.min() >= 0:
+            own = self.inner.predict_var(*self._inner_horizon(reference, known, rows))
+            variance = own.to_numpy(float)[ahead, 0] + (errors.terms**2).sum(axis=0)[ahead]
+        else:
+            # Where the inner forecaster departs from the autoregression, that is an error too,
+            # as far as the filtered series can tell.
+            variance = errors.variance[ahead.clip(0)] + (other - centre) ** 2
+            variance = np.where(ahead < 0, model.deviation**2, variance)
+        return Forecast(self._filter, labels, ahead, centre, np.sqrt(variance), errors)
+
+    @property
+    def clock(self) -> Clock:
+        """The conversion between labels and times."""
+        state, stamps = self.filters, required_stamps(self.y.index)
+        place = int(state.origin[0]), int(state.known[0])
+        return Clock(state.grids[0] or Grid(), stamps, *place, self.frequency)
+
+    @property
+    def placed(self) -> bool:
+        """Whether there were enough rows to fix the grid and the origin."""
+        return bool(self.clock.grid.step and not np.isnan(self.filters.history).all())
+
+    @property
+    def _filter(self) -> Fitted:
+        return self.filters.bank.fitted(np.zeros(1, dtype=int))
+
+    @property
+    def _fixed_horizon(self) -> bool:
+        return self.inner is not None and bool(self.inner.get_tag("requires-fh-in-fit"))
+
+    @property
+    def _inner_variances_hold(self) -> bool:
+        """With no unit root, errors do not add up, so only each step's own variance matters."""
+        capable = self.inner is not None and self.inner.get_tag("capability:pred_int")
+        return bool(capable and not self._filter.recipe._degree)
+
+    def _filtered(self) -> Array:
+        """Filter the history up to its last value: a gap at the end is the model's to forecast."""
+        history = self.filters.history
+        stop = None if self._fixed_horizon else max(extent(history)[1][0], 1)
+        return np.asarray(self._filter.transform(history[:, :stop])[0])
+
+    def _exogenous(self, X: pd.DataFrame | None, length: int) -> pd.DataFrame | None:
+        return None if self.X is None else self.clock.exogenous(overlaid(self.X, X), length)
+
+    def _features(self, rows: pd.DataFrame | None, length: int) -> Array:
+        """Filter the exogenous rows like the series, as (time, feature)."""
+        if rows is None or not self.features:
+            return np.zeros((length, 0))
+        values = encode_features(rows, self.features).to_numpy().T
+        return np.asarray(self._filter.recipe._cascade.apply(values - values[:, :1]).T)
+
+    def _for_inner(self, z: Array, rows: pd.DataFrame | None, start: int) -> tuple[pd.Series, Any]:
+        """Index the rows from ``start`` on for the inner forecaster, with no value missing."""
+        index = self.clock.regular_index(len(z))
+        series = pd.Series(np.where(np.isnan(z), self._filter.centre[0], z), index, name=self.y.name)
+        return series.iloc[start:], None if rows is None else rows.iloc[: len(z)].set_axis(index).iloc[start:]
+
+    def _inner_horizon(self, path: Array, known: int, rows: Any) -> tuple[Array | None, Any]:
+        steps = None if self._fixed_horizon else np.arange(1, len(path) - known + 1)
+        return steps, self._for_inner(path, rows, known)[1]
+
+    def _ask_inner(self, reference: Array, known: int, times: Array, rows: Any) -> Array:
+        predicted = reference.copy()
+        inside = np.unique(times[(times >= self.start) & (times < known)])
+        if inside.size:
+            X = self._for_inner(reference[:known], rows, 0)[1]
+            predicted[inside] = np.ravel(self.inner.predict(inside - known + 1, X))
+        if len(reference) > known:
+            future = self.inner.predict(*self._inner_horizon(reference, known, rows))
+            predicted[known:] = np.ravel(future)[: len(reference) - known]
+        return predicted
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        record = {field.name: getattr(self, field.name) for field in fields(self)}
+        return restore_model, ({"format_version": FORMAT_VERSION, **record},)
+
+
+def restore_model(record: dict[str, Any]) -> Model:
+    """Rebuild a pickled model. Pickles name this function, so it stays here under this name."""
+    check_version(record, FORMAT_VERSION, "forecaster")
+    return Model(*(record[field.name] for field in fields(Model)))

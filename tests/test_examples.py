@@ -1,0 +1,43 @@
+"""Every example runs, and shows what it is there to show."""
+
+import re
+import runpy
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT, data_path
+
+# For each example: the data files that it takes, and a pattern that its output matches.
+EXAMPLES = {
+    "quickstart": ([], r"unit root at period 12.*likelihood ratio.*seasonal naive"),
+    "gas_storage": (["us_gas_storage_weekly.csv"], r"-25\.89.*Sinusoids\nSeasonality: deterministic"),
+    "greek_inflation": (["greece_cpi_monthly.csv"], r"\(1 − B\)\(1 − √3B \+ B²\).*lags \(17, 24\)"),
+    "retail_adjustment": (["us_retail_442_nsa.csv", "us_retail_442_sa.csv"], r"Raw: seasonal.*Adjusted: not seasonal"),
+    "outliers": ([], r"Cauchy +1\d\.\d% +[34]\.\d%"),
+    "wrong_kind": ([], r"seasonal lag +dummies +both +skseason"),
+    "model_selection": ([], r"The best one decides:\nSeasonality: \w"),
+    "gradient_boosting": ([], r"filtered.*lower +upper"),
+    "two_periods": ([], r"sp='auto'.*at period 24; .* at period 168"),
+}
+
+
+def test_none_is_left_out():
+    assert {path.stem for path in (ROOT / "examples").glob("*.py")} == {*EXAMPLES, "dask_panel"}
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_example(name, tmp_path, monkeypatch, capsys):
+    files, pattern = EXAMPLES[name]
+    monkeypatch.setattr(sys, "argv", [name, *(str(data_path(file)) for file in files)])
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
+    assert re.search(pattern, capsys.readouterr().out, re.DOTALL)
+
+
+def test_dask_example():
+    output = subprocess.check_output([sys.executable, ROOT / "examples/dask_panel.py", "4000"], text=True)
+    counts = {kind: int(n) for kind, n in re.findall(r"^(\w+) +(\d+)$", output, re.MULTILINE)}
+    assert sum(counts.values()) == 4000
+    assert min(counts[kind] for kind in ("none", "deterministic", "unit_root")) > 1200
