@@ -37,6 +37,6 @@ for ax, (name, model) in zip(axs, models.items(), strict=True):
     ax.set_title(name)
     ax.tick_params(axis="x", rotation=30)
 axs[0].set_ylabel("billion cubic feet")
-axs[0].legend(loc="lower left")
+axs[0].legend(loc="upper left")
 figure.savefig("gas_storage.png")
 print("\nSaved gas_storage.png")

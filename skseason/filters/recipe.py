@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import reduce
 
 from skseason.filters.cascade import Cascade, root_cascade
-from skseason.filters.factors import degree
+from skseason.filters.factors import degree, missing_span
 from skseason.filters.notation import filter_terms, write
 
 
@@ -57,4 +57,9 @@ class Recipe:
         for sp, harmonics, damping in filters:
             above, below = filter_terms(sp, harmonics, damping)
             top, bottom = top + above, bottom + below
+        first = self.parts[0]
+        if self.difference and missing_span(first.sp, first.unit_roots) == 1:
+            # The difference and all of the seasonal factors multiply to the span.
+            joined = 1 + len(filter_terms(first.sp, first.unit_roots, 0.0)[0])
+            top[:joined] = filter_terms(first.sp, (0, *first.unit_roots), 0.0)[0]
         return write(top, bottom)

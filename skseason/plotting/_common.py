@@ -71,7 +71,8 @@ def legend(ax: Any, columns: int = 3) -> None:
     """Put a legend below the axes, where it hides nothing."""
     ax.legend(
         loc="upper center",
-        bbox_to_anchor=(0.5, -0.17),
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4,
         ncols=columns,
         frameon=False,
         fontsize="small",

@@ -19,7 +19,7 @@ from skseason.plotting._common import (
     whole_ticks,
 )
 
-_CYCLES_SHOWN, _CYCLES_IN_A_SEGMENT = 3, 8
+_CYCLES_SHOWN, _CYCLES_IN_A_SEGMENT, _MANY_ROOTS = 3, 8, 30
 
 
 def _centred(shown: Shown) -> list[tuple[Array, str, str]]:
@@ -116,7 +116,9 @@ def plot_spectrum(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     low, high = ax.get_ylim()
     cycles = np.linspace(0, 0.5, 8 * width + 1)
     gain = 20 * np.log10(np.abs(shown.decision._cascade.response(2 * np.pi * cycles)) + 1e-20)
-    ax.plot(cycles * shown.sp, gain, color=GREEN, linewidth=0.6, alpha=0.8, zorder=1, label="gain")
+    # Many notches merge into a band, which must not drown the spectra.
+    faint = 0.25 if shown.decision._degree > _MANY_ROOTS else 0.8
+    ax.plot(cycles * shown.sp, gain, color=GREEN, linewidth=0.6, alpha=faint, zorder=1, label="gain")
     ax.set(xlim=(0, shown.sp / 2), ylim=(low, max(high, gain.max() + 3)))
     if shown.sp > 3:
         whole_ticks(ax.xaxis)

@@ -147,6 +147,8 @@ def plot_persistence(result: RootDiagnosticResult, series: int = 0, *, ax: Any =
     ax.axhline(
         result.rho, color="black", linestyle="--", linewidth=0.8, label=f"ρ = {result.rho:g}"
     )
+    if not bars:
+        ax.text(0.5, 0.5, "every persistence is rejected", ha="center", transform=ax.transAxes)
     # Show the part of the scale that the tops of the sets use.
     lowest = min([result.rho, *(one[-1][0] for one in sets if one)])
     margin = 0.1 * max(1 - lowest, 0.01)

@@ -28,8 +28,9 @@ from skseason.stats.adf import ADFDesign, adf
 from skseason.stats.kpss import kpss
 
 _TITLE = "root diagnostic"
-# The persistences at which the test is inverted: finest near 1, where long periods live.
-_GRID = np.r_[1:90:1, 90:99.9:0.1, 99.9:100.001:0.01].round(2) / 100
+# The persistences at which the test is inverted: finest near 1, where long periods live. A
+# growing pattern has its root beyond 1, which counts as 1.
+_GRID = np.r_[1:90:1, 90:99.9:0.1, 99.9:100:0.01, 100:105:0.1].round(2) / 100
 # Gauss-Legendre nodes for the mean over (0, pi/2) in the p-value.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _COS2 = np.cos((_NODES + 1) * np.pi / 4) ** 2
@@ -250,7 +251,7 @@ def _sets(fit: Polynomials, angles: Array, grid: Array, alpha: float) -> list[An
     for (series, angle, start), stop in zip(
         np.argwhere(edges > 0), np.nonzero(edges < 0)[2], strict=True
     ):
-        sets[series][angle] += ((float(grid[start]), float(grid[stop - 1])),)
+        sets[series][angle] += ((min(float(grid[start]), 1.0), min(float(grid[stop - 1]), 1.0)),)
     return [tuple(row) for row in sets]
 
 
