@@ -21,12 +21,16 @@ def partition(first):
     y = rng.normal(size=(PER_PARTITION, 10, 12))
     y[ids % 3 == 1] += 2 * rng.normal(size=12)
     y[ids % 3 == 2] = y[ids % 3 == 2].cumsum(axis=1)
-    return pd.DataFrame({"unique_id": ids.repeat(120), "ds": np.tile(MONTHS, len(ids)), "y": y.ravel()})
+    return pd.DataFrame(
+        {"unique_id": ids.repeat(120), "ds": np.tile(MONTHS, len(ids)), "y": y.ravel()}
+    )
 
 
 if __name__ == "__main__":
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 20_000
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
     with cluster, Client(cluster):
         decisions = decide(dd.from_map(partition, range(0, count, PER_PARTITION)))
         print(decisions["kind"].value_counts().compute())

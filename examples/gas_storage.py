@@ -29,8 +29,9 @@ figure, axs = plt.subplots(1, 2, figsize=(11, 4), sharey=True, layout="constrain
 for ax, (name, model) in zip(axs, models.items(), strict=True):
     forecast = model.fit(train).predict(test.index)
     low, high = model.predict_interval(test.index, coverage=0.95).to_numpy().T
+    error, width = np.abs(forecast - test).mean(), np.mean(high - low)
     print(f"\n{name}\n{model.decisions_[0]}")
-    print(f"Mean absolute error {np.abs(forecast - test).mean():.0f}, band {np.mean(high - low):.0f} wide")
+    print(f"Mean absolute error {error:.0f}, band {width:.0f} wide")
     ax.plot(y["2005":], ".", color="black", markersize=3, label="observed")
     ax.plot(forecast, color="#0072B2", label="forecast")
     ax.fill_between(test.index, low, high, color="#0072B2", alpha=0.2, label="95% band")

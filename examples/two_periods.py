@@ -6,7 +6,10 @@ import pandas as pd
 from skseason.sktime import SeasonalForecaster
 
 rng, hours = np.random.default_rng(0), pd.date_range("2025-01-06", periods=13 * 168, freq="h")
-daily = 10 * np.sin(2 * np.pi * hours.hour / 24) + 0.5 * rng.normal(size=(91, 24)).cumsum(axis=0).ravel()
+daily = (
+    10 * np.sin(2 * np.pi * hours.hour / 24)
+    + 0.5 * rng.normal(size=(91, 24)).cumsum(axis=0).ravel()
+)
 y = pd.Series(100 + daily - 8 * (hours.day_of_week >= 5) + rng.normal(size=len(hours)), hours)
 train, test = y.iloc[:-168], y.iloc[-168:]
 

@@ -10,6 +10,8 @@ from skseason.exceptions import LimitError
 LARGEST_DENSE_PERIOD = 2500
 # Such a test then takes minutes for one p-value, because the tables end at 400.
 LARGEST_SIMULATION_FLOPS = 4e12
+# 800 MB for the columns of a partial filter, or of a period that is not whole.
+LARGEST_MATRIX = 100_000_000
 # A year of minutes fits.
 LARGEST_PERIOD = 1_000_000
 # Nineteen years of minutes.
@@ -25,6 +27,16 @@ def check_period(sp: Any, allowed: str = "1, or a number of at least 2") -> floa
             f"sp can be at most {LARGEST_PERIOD}, but got {sp!r}. Aggregate the series."
         )
     return int(sp) if sp == int(sp) else float(sp)
+
+
+def check_regression(columns: int, rows: int) -> None:
+    """Refuse a regression on sinusoids whose matrix would be too large."""
+    if columns > LARGEST_DENSE_PERIOD or columns * rows > LARGEST_MATRIX:
+        raise LimitError(
+            f"This filter needs {columns} sinusoid columns over {rows} rows, and the limits are "
+            f"{LARGEST_DENSE_PERIOD} columns and {LARGEST_MATRIX} values. Use a whole period with "
+            "all of its harmonics or none, or fewer harmonics, or a shorter history."
+        )
 
 
 def check_dense(size: float, test: str, name: str = "sp") -> None:

@@ -7,7 +7,11 @@ import pytest
 
 from tests.support import ROOT
 
-PAGES = [path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")] if "```py" in path.read_text("utf-8")]
+PAGES = [
+    path
+    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    if "```py" in path.read_text("utf-8")
+]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)

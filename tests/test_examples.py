@@ -12,9 +12,15 @@ from tests.support import ROOT, data_path
 # For each example: the data files that it takes, and a pattern that its output matches.
 EXAMPLES = {
     "quickstart": ([], r"unit root at period 12.*likelihood ratio.*seasonal naive"),
-    "gas_storage": (["us_gas_storage_weekly.csv"], r"-25\.89.*Sinusoids\nSeasonality: deterministic"),
+    "gas_storage": (
+        ["us_gas_storage_weekly.csv"],
+        r"-25\.89.*Sinusoids\nSeasonality: deterministic",
+    ),
     "greek_inflation": (["greece_cpi_monthly.csv"], r"\(1 − B\)\(1 − √3B \+ B²\).*lags \(17, 24\)"),
-    "retail_adjustment": (["us_retail_442_nsa.csv", "us_retail_442_sa.csv"], r"Raw: seasonal.*Adjusted: not seasonal"),
+    "retail_adjustment": (
+        ["us_retail_442_nsa.csv", "us_retail_442_sa.csv"],
+        r"Raw: seasonal.*Adjusted: not seasonal",
+    ),
     "outliers": ([], r"Cauchy +1\d\.\d% +[34]\.\d%"),
     "wrong_kind": ([], r"seasonal lag +dummies +both +skseason"),
     "model_selection": ([], r"The best one decides:\nSeasonality: \w"),
@@ -37,7 +43,9 @@ def test_example(name, tmp_path, monkeypatch, capsys):
 
 
 def test_dask_example():
-    output = subprocess.check_output([sys.executable, ROOT / "examples/dask_panel.py", "4000"], text=True)
+    output = subprocess.check_output(
+        [sys.executable, ROOT / "examples/dask_panel.py", "4000"], text=True
+    )
     counts = {kind: int(n) for kind, n in re.findall(r"^(\w+) +(\d+)$", output, re.MULTILINE)}
     assert sum(counts.values()) == 4000
     assert min(counts[kind] for kind in ("none", "deterministic", "unit_root")) > 1200

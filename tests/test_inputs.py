@@ -103,7 +103,9 @@ def test_the_sign_test_keeps_its_size_among_ties():
     assert 0.025 < np.mean(result.pvalue < 0.05) < 0.05 + rate_error(0.05, 8000)
 
 
-@pytest.mark.parametrize("y", [WALK * 1e12, WALK * 1e-12, WALK + 1e10, -WALK, WALK * 1e200, WALK * 1e-200])
+@pytest.mark.parametrize(
+    "y", [WALK * 1e12, WALK * 1e-12, WALK + 1e10, -WALK, WALK * 1e200, WALK * 1e-200]
+)
 def test_units(y):
     assert_same(y)
 
@@ -140,7 +142,10 @@ def test_holes_and_absent_dates(holes):
 
 
 @every_face
-@pytest.mark.parametrize(("bad", "dtype"), [(np.inf, float), (-np.inf, object), ("n/a", object), (2j, complex), (2j, object)])
+@pytest.mark.parametrize(
+    ("bad", "dtype"),
+    [(np.inf, float), (-np.inf, object), ("n/a", object), (2j, complex), (2j, object)],
+)
 def test_values_that_are_not_real_numbers(face, bad, dtype):
     y = WALK.astype(dtype)
     y.iloc[[17, 30]] = bad
@@ -157,7 +162,20 @@ def test_no_rows(face):
 COUNTS = (WALK * 100).round()
 
 
-@pytest.mark.parametrize("dtype", ["int64", "uint16", "float32", "Int64", "Float64", "int64[pyarrow]", "double[pyarrow]", object, Decimal])
+@pytest.mark.parametrize(
+    "dtype",
+    [
+        "int64",
+        "uint16",
+        "float32",
+        "Int64",
+        "Float64",
+        "int64[pyarrow]",
+        "double[pyarrow]",
+        object,
+        Decimal,
+    ],
+)
 @pytest.mark.parametrize("frame", [False, True])
 def test_dtypes(dtype, frame):
     y = COUNTS.map(Decimal) if dtype is Decimal else COUNTS.astype(dtype)
@@ -186,11 +204,20 @@ def test_bools_read_only_arrays_and_masks():
 
 
 @pytest.mark.parametrize(
-    "y", [WALK.tolist(), WALK.to_numpy()[:, None], WALK.to_frame(), pl.Series("a", WALK.to_numpy()), pl.DataFrame({"a": WALK.to_numpy()})]
+    "y",
+    [
+        WALK.tolist(),
+        WALK.to_numpy()[:, None],
+        WALK.to_frame(),
+        pl.Series("a", WALK.to_numpy()),
+        pl.DataFrame({"a": WALK.to_numpy()}),
+    ],
 )
 def test_containers(y):
     assert_same(y, 12)
-    assert_allclose(np.ravel(SeasonalForecaster(sp=12).fit(y).predict([1, 2])), forecast(WALK, [1, 2]))
+    assert_allclose(
+        np.ravel(SeasonalForecaster(sp=12).fit(y).predict([1, 2])), forecast(WALK, [1, 2])
+    )
 
 
 def dates(frequency, start="2001-01-01", **options):
@@ -201,7 +228,12 @@ INDEXES = {
     "month start": (dates("MS"), 12),
     "month end": (dates("ME"), 12),
     "mid-month": (dates("MS") + pd.Timedelta(days=14), 12),
-    "the 30th": (pd.DatetimeIndex([pd.Timestamp("2001-01-30") + pd.DateOffset(months=k) for k in range(123)]), 12),
+    "the 30th": (
+        pd.DatetimeIndex(
+            [pd.Timestamp("2001-01-30") + pd.DateOffset(months=k) for k in range(123)]
+        ),
+        12,
+    ),
     "business month end": (dates("BME"), 12),
     "business month start": (dates("BMS"), 12),
     "twice a month": (dates("SMS"), 24),
@@ -246,7 +278,15 @@ def test_indexes_without_a_declared_frequency(name):
         assert_allclose(future, forecast(WALK, [1, 2, 3]))
 
 
-@pytest.mark.parametrize("labels", [WALK.index.date, WALK.index.strftime("%Y-%m-%d"), WALK.index.strftime("%Y-%m"), WALK.index.strftime("%b %Y")])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        WALK.index.date,
+        WALK.index.strftime("%Y-%m-%d"),
+        WALK.index.strftime("%Y-%m"),
+        WALK.index.strftime("%b %Y"),
+    ],
+)
 def test_dates_as_objects_or_text(labels):
     assert_same(WALK.set_axis(pd.Index(labels)))
     assert forecast(WALK.set_axis(pd.Index(labels)), [1]).index[0] == pd.Timestamp("2010-01-01")
@@ -309,12 +349,25 @@ def test_no_period_still_decides_the_zero_frequency():
 @pytest.mark.parametrize(
     "options",
     [
-        {"sp": 0}, {"sp": -12}, {"sp": np.nan}, {"sp": "monthly"}, {"sp": 1.5}, {"sp": True}, {"sp": []},
-        {"alpha": 5}, {"test": "heggy"}, {"damping": 1}, {"unit_roots": [7]}, {"unit_roots": 3},
-        {"sinusoids": -1}, {"difference": 2}, {"multiplicative": "yes"}, {"trend": "linear"},
+        {"sp": 0},
+        {"sp": -12},
+        {"sp": np.nan},
+        {"sp": "monthly"},
+        {"sp": 1.5},
+        {"sp": True},
+        {"sp": []},
+        {"alpha": 5},
+        {"test": "heggy"},
+        {"damping": 1},
+        {"unit_roots": [7]},
+        {"unit_roots": 3},
+        {"sinusoids": -1},
+        {"difference": 2},
+        {"multiplicative": "yes"},
+        {"trend": "linear"},
     ],
     ids=str,
-)  # fmt: skip
+)
 def test_bad_parameters(face, options):
     ((name, value),) = options.items()
     with pytest.raises(ParameterError, match=f"^{name} must be .+, but got") as error:
@@ -349,13 +402,23 @@ def test_two_periods_share_their_harmonics_once():
 @pytest.mark.parametrize("sp", [168, 365, 1440])
 def test_a_few_cycles_of_a_long_period(sp):
     fixed = decision_of(wave(4 * sp, sp) + noise(4 * sp), sp)
-    assert (fixed.kind, fixed.sinusoids[:2], "long-period" in fixed.reason) == ("deterministic", (1, 2), True)
+    assert (fixed.kind, fixed.sinusoids[:2], "long-period" in fixed.reason) == (
+        "deterministic",
+        (1, 2),
+        True,
+    )
     moving = decision_of(seasonal_walk(noise(4 * sp), sp), sp)
     assert (moving.kind, "likelihood ratio" in moving.reason) == ("unit_root", True)
 
 
 def test_a_ragged_panel_with_hopeless_members():
-    members = {"long": WALK, "short": WALK[:5], "late": WALK[24:], "empty": WALK * np.nan, "flat": WALK * 0}
+    members = {
+        "long": WALK,
+        "short": WALK[:5],
+        "late": WALK[24:],
+        "empty": WALK * np.nan,
+        "flat": WALK * 0,
+    }
     panel = pd.concat(members).to_frame()
     statuses = ["ok", "too_short", "ok", "empty", "constant"]
     runs = [
@@ -393,7 +456,10 @@ used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 600_000_000,) * 2)
 far = pd.Series(y[:2], pd.to_datetime(["2200-01-01 00:00", "2200-01-01 00:01"]))
 for refused in (
-    lambda: stats.hegy(y, 100_000), lambda: SeasonalFilter(10**9).fit(y), lambda: small.transform(far)
+    lambda: stats.hegy(y, 100_000),
+    lambda: SeasonalFilter(10**9).fit(y),
+    lambda: SeasonalFilter(50_000.5, unit_roots="all").fit(y),
+    lambda: small.transform(far),
 ):
     with pytest.raises(LimitError):
         refused()

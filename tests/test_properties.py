@@ -31,7 +31,12 @@ def values(draw, least=1, most=200):
     length, seed = draw(st.integers(least, most)), draw(st.integers(0, 1000))
     sp, shocks, t = draw(st.sampled_from([4, 7, 12])), noise(length, seed=seed), np.arange(length)
     shapes = [shocks, shocks.cumsum(), seasonal_walk(shocks, sp), wave(length, sp) + shocks]
-    shapes += [np.exp(0.02 * t + 0.1 * wave(length, sp) + 0.05 * shocks), (shocks > 1) * 1.0, t % sp * 1.0, t**2.0]
+    shapes += [
+        np.exp(0.02 * t + 0.1 * wave(length, sp) + 0.05 * shocks),
+        (shocks > 1) * 1.0,
+        t % sp * 1.0,
+        t**2.0,
+    ]
     return draw(st.sampled_from(shapes))
 
 
@@ -40,7 +45,9 @@ def filters(draw):
     sp = draw(st.one_of(st.integers(1, 60), st.floats(2, 60)))
     harmonics = st.lists(st.integers(0, int(sp / 2)), max_size=4)
     roots = draw(st.one_of(st.just("all"), harmonics))
-    return SeasonalFilter(sp, unit_roots=roots, damping=draw(st.one_of(st.just("auto"), st.floats(0, 0.99))))
+    return SeasonalFilter(
+        sp, unit_roots=roots, damping=draw(st.one_of(st.just("auto"), st.floats(0, 0.99)))
+    )
 
 
 @SEEDED
@@ -59,11 +66,18 @@ def test_no_output_depends_on_a_later_value(y, model, last):
     with warnings.catch_warnings(action="ignore", category=VarianceInflationWarning):
         model.fit(y.iloc[:-10])
     changed = y.where(y.index <= len(y) - last, 3 * y + 11)
-    assert_allclose(model.transform(changed).iloc[:-last], model.transform(y).iloc[:-last], rtol=1e-12)
+    assert_allclose(
+        model.transform(changed).iloc[:-last], model.transform(y).iloc[:-last], rtol=1e-12
+    )
 
 
 @SEEDED
-@given(values(), st.sampled_from([4, 7, 12, 6.5]), st.sampled_from([1e-12, 0.3, 1e12]), st.sampled_from([-1e3, 1e6]))
+@given(
+    values(),
+    st.sampled_from([4, 7, 12, 6.5]),
+    st.sampled_from([1e-12, 0.3, 1e12]),
+    st.sampled_from([-1e3, 1e6]),
+)
 def test_no_decision_depends_on_the_units(y, sp, scale, shift):
     def decision(x, **options):
         return SeasonalFilter(sp, **options).fit(x).decisions_[0]
@@ -84,7 +98,9 @@ def test_no_decision_depends_on_the_units(y, sp, scale, shift):
     st.sampled_from(INDEXES),
 )
 def test_every_call_works_or_raises_a_named_error(y, sp, test, scale, gaps, drop, index):
-    y = pd.Series(scale * y, index(len(y))).mask(np.random.default_rng(len(y)).random(len(y)) < gaps)
+    y = pd.Series(scale * y, index(len(y))).mask(
+        np.random.default_rng(len(y)).random(len(y)) < gaps
+    )
     y = y.dropna() if drop else y
     with no_warnings():
         warnings.simplefilter("ignore", SkseasonWarning)
@@ -95,7 +111,9 @@ def test_every_call_works_or_raises_a_named_error(y, sp, test, scale, gaps, drop
             assert drop or test != "auto"  # Only odd times or a named test's needs can be at fault.
             return
         assert np.array_equal(np.isfinite(z), y.notna())
-        assert_allclose(model.inverse_transform(z), y, rtol=0, atol=1e-9 * np.nan_to_num(y.abs().max()))
+        assert_allclose(
+            model.inverse_transform(z), y, rtol=0, atol=1e-9 * np.nan_to_num(y.abs().max())
+        )
         assert decide(y, sp, test=test)["decision"].iloc[0] == model.decisions_[0]
         if y.count() > 1:
             assert np.isfinite(SeasonalForecaster(sp=sp, test=test).fit(y).predict([1, 5])).all()

@@ -71,13 +71,7 @@ def against_r():
     )
     ours = seconds(lambda: stats.hegy(long[:, 0], 168, lags=0), 10)
     yield "HEGY, d = 168, n = 3360", "R uroot", r_seconds(long[:, 0], 168, "maxlag=0", 1), ours
-    theirs = r_seconds(
-        y,
-        12,
-        aic
-        + ', pvalue="bootstrap", boot.args=list(nb=1000, byseason=FALSE, lag.method="AIC", maxlag=12)',
-        1,
-    )
+    theirs = r_seconds(y, 12, aic + ', pvalue="bootstrap"', 1)  # It draws 1000 by default.
     ours = seconds(lambda: stats.hegy(y, 12, max_lags=12, pvalue="bootstrap", n_draws=1000))
     yield "HEGY bootstrap, 1000 draws", "R uroot", theirs, ours
 
@@ -156,9 +150,7 @@ def million(count=1_000_000, piece=10_000):
     tracemalloc.start()  # It slows the work, so it gets a run of its own.
     result = decide(pieces(count), 12)
     kept, peak = (size / 1e6 for size in tracemalloc.get_traced_memory())
-    print(
-        f"The {len(result):,} rows take {kept:.0f} MB. The peak was {peak - kept:.0f} MB above that."
-    )
+    print(f"{len(result):,} rows take {kept:.0f} MB. The peak was {peak - kept:.0f} MB above that.")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 """Deciding many series: on one core, on many, or on a cluster."""
 
-from skseason.batch.decide import decide
+from skseason.batch.collection import decide
 
 __all__ = ["decide"]

@@ -12,7 +12,7 @@ from skseason._numbers import as_floats
 from skseason._parameters import is_sequence
 from skseason._typing import Array
 from skseason.exceptions import DataError, LimitError, ParameterError
-from skseason.timeline.grid import Grid, infer_grid
+from skseason.timeline.grid import Grid, infer_grid, period_of
 from skseason.timeline.panel import Panel
 from skseason.timeline.table import Table, column_floats, is_polars, read_columns, stamps_of
 
@@ -93,7 +93,8 @@ class Reader:
         length = int(times.max()) + 1
 
         def chunk(some: slice) -> Chunk:
-            columns, errors = range(len(names))[some], {}
+            columns = range(len(names))[some]
+            errors: dict[int, ValueError] = {}
             values = np.full((len(columns), length), np.nan)
             if (
                 array is not None
@@ -107,7 +108,7 @@ class Reader:
                         values[i, times] = column_floats(data, array, names, column)
                     except DataError as error:
                         errors[i] = error
-            return Chunk(values, [grid and grid.period] * len(columns), errors)
+            return Chunk(values, [period_of(grid)] * len(columns), errors)
 
         index = data.columns if isinstance(data, pd.DataFrame) else pd.Index(names)
         return Source(index, map(chunk, chunks(len(names), min(self.size, _MOST_VALUES / length))))

@@ -36,7 +36,7 @@ def decide_chunk(chunk: Chunk, options: Options) -> list[Decision]:
     decisions = decide_batch(chunk.values, chunk.periods, options)
     for series, error in chunk.errors.items():
         periods = tuple(part.sp for part in decisions[series].parts)
-        decisions[series] = undecided(periods, "invalid", str(error))
+        decisions[series] = undecided(periods, str(error))
     return decisions
 
 

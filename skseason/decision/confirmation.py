@@ -1,7 +1,7 @@
 """The unit-root tests that the automatic policy consults, each where it is valid and strong."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from skseason.stats.root_diagnostic import root_pvalues
 from skseason.stats.sign import sign
 
 # With fewer cycles HEGY rejects hardly anything, so it cannot single out a harmonic.
-_FEWEST_CYCLES = 8
+_FEWEST_CYCLES, _FEWEST_VALUES = 8, 40
 # Beyond this there are too many harmonics to test one at a time, and the cost is cubic.
 _LONGEST_PERIOD = 60
 # The noise models of the policy stop here too.
@@ -37,7 +37,7 @@ def span_tests(x: Array, sp: int, heavy_tailed: Array) -> list[tuple[str, float,
     """
     few = (count(x) < _FEWEST_CYCLES * sp) & (sp >= SHORTEST_NORMAL_PERIOD)
     long, lags = few | (sp > tables.LONGEST_PERIOD), LagRule.up_to(min(_SPAN_LAGS, sp - 1))
-    found = {}
+    found: dict[int, Any] = {}
     for name, members in groups(np.where(heavy_tailed, "sign", np.where(long, "long", "dhf"))):
         if name == "sign":
             result = sign(Sample.batch(x[members]), sp)
@@ -86,8 +86,8 @@ def candidate_roots(x: Array, sp: int, alpha: float, rival: Array) -> Iterator[C
     parsimonious autoregression has a root there, and that autoregression must come close to
     the ``rival`` error variance, or no filter made of its roots could do better.
     """
-    tested = np.flatnonzero(count(x) >= max(_FEWEST_CYCLES * sp, 40)) if sp <= _LONGEST_PERIOD else []
-    if not len(tested):
+    tested = np.flatnonzero(count(x) >= max(_FEWEST_CYCLES * sp, _FEWEST_VALUES))
+    if sp > _LONGEST_PERIOD or not tested.size:
         return
     terms = Terms("seasonal", sp, trend=True)
     design = HEGYDesign(sp, terms, LagRule.up_to(_MOST_LAGS, "bic"))

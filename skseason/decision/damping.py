@@ -39,7 +39,9 @@ def damping_profile(
     """Filter levels or differences at each damping, with the sinusoids estimated through it."""
     span = missing_span(sp, roots) in ((0, 1) if differenced else (0,))
     if sp == int(sp) > 1 and (span or degree(sp, roots) > _LARGEST_DEGREE):
-        fits = fit_moving(x, int(sp), differenced, 0 in roots or not differenced, np.r_[DAMPINGS, 1 - 1e-9])
+        fits = fit_moving(
+            x, int(sp), differenced, 0 in roots or not differenced, np.r_[DAMPINGS, 1 - 1e-9]
+        )
         return Profile(fits.criteria[:, :-1], fits.residuals[:-1], fits.criteria[:, -1])
     harmonics = tuple(sorted({0, *roots, *sinusoids}))
     cascades = [*(root_cascade(sp, roots, float(damping)) for damping in DAMPINGS), Cascade()]

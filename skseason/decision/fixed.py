@@ -1,4 +1,4 @@
-"""The model of a fixed pattern: is there one, at which harmonics, and on what kind of level?"""
+"""The model of a fixed pattern: whether there is one, at which harmonics, and on what level."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,9 +18,9 @@ from skseason.filters.sinusoids import (
 )
 from skseason.stats._deterministic import has_rows
 
-# A period that is not whole needs a regression, which costs the square of this. At 365.25 it
-# resolves features that last five days.
-MOST_REAL_HARMONICS = 40
+# The harmonics that a regression takes, at a cost of their square. At a period of 365.25 they
+# resolve features that last five days.
+MOST_REGRESSED = 40
 # What a stationary level must gain over a differenced one. With the penalty for its extra lag,
 # this is about the square of Dickey and Fuller's 5% point.
 LEVEL_MARGIN = 3.0
@@ -65,7 +65,7 @@ def detrended(x: Array, sp: float) -> Array:
 def real_harmonics(sp: float) -> tuple[int, ...]:
     """Return the harmonics to consider for a period that is not whole."""
     # One that nearly coincides with its alias cannot be estimated.
-    return tuple(range(1, min(max(int((sp - 0.5) / 2), 1), MOST_REAL_HARMONICS) + 1))
+    return tuple(range(1, min(max(int((sp - 0.5) / 2), 1), MOST_REGRESSED) + 1))
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,11 @@ class FixedModel:
         sloped = sloped + (slope_charge := np.log(count(levels) + 2))
         trended = (sloped + LEVEL_MARGIN < plain) | trend
         chosen = np.arange(len(x)) + len(x) * trended
-        pattern = Pattern(*(f[chosen] for f in fits[:-1]), Noise(*(f[chosen] for f in fits.noise)))
-        handicaps = np.column_stack([LEVEL_MARGIN + (slope_charge + LEVEL_MARGIN) * trended, np.zeros(len(x))])
+        noise = Noise(*(field[chosen] for field in fits.noise))
+        pattern = Pattern(fits.amplitudes[chosen], fits.residuals[chosen], fits.dof[chosen], noise)
+        handicaps = np.column_stack(
+            [LEVEL_MARGIN + (slope_charge + LEVEL_MARGIN) * trended, np.zeros(len(x))]
+        )
         if difference is not None:
             handicaps[:, int(not difference)] = np.inf
         patterns = pattern, fit_pattern(differences, sp, True)
@@ -101,7 +104,9 @@ class FixedModel:
     @property
     def criteria(self) -> Array:
         """The criterion as (series, levels or differences)."""
-        return np.asarray(np.column_stack([p.noise.criterion for p in self.patterns]) + self.handicaps)
+        return np.asarray(
+            np.column_stack([p.noise.criterion for p in self.patterns]) + self.handicaps
+        )
 
     @property
     def on_differences(self) -> Array:
@@ -110,7 +115,7 @@ class FixedModel:
 
     @property
     def differenced(self) -> Array:
-        """Whether the filter needs a difference. A damped one follows a trend more safely than a line."""
+        """Whether the filter needs a difference, which is safer than a line for a trend too."""
         return np.asarray(self.on_differences | self.needs_trend)
 
     def harmonic_tests(self, shared: tuple[int, ...]) -> "HarmonicTests":

@@ -36,7 +36,7 @@ def _hegy(result: Any, i: int, sp: float, alpha: float) -> Verdict:
 
 def _span(result: Any, i: int, sp: float, alpha: float) -> Verdict:
     evidence = Evidence(result.test, "span difference", result.statistic[i], result.pvalue[i])
-    return Verdict(all_harmonics(sp) if evidence.pvalue >= alpha else (), [evidence])
+    return Verdict(all_harmonics(sp) if result.pvalue[i] >= alpha else (), [evidence])
 
 
 def _canova_hansen(result: Any, i: int, sp: float, alpha: float) -> Verdict:
@@ -44,7 +44,7 @@ def _canova_hansen(result: Any, i: int, sp: float, alpha: float) -> Verdict:
         result.test, "stable pattern", result.joint_statistic[i], result.joint_pvalue[i]
     )
     roots = tuple((np.flatnonzero(result.pvalue[i] < alpha) + 1).tolist())
-    if not roots and joint.pvalue < alpha:
+    if not roots and result.joint_pvalue[i] < alpha:
         roots = all_harmonics(sp)[1:]
     return Verdict(roots, [*_by_harmonic(result, i, "stable", 1), joint])
 
@@ -131,6 +131,6 @@ class NamedTest:
     def verdicts(self, result: Any, sp: float, alpha: float) -> list[Verdict | None]:
         """Read the result of a batch, with None for a series that could not be tested."""
         figures: Array = result.statistic if self.name == "strength" else result.pvalue
-        tested = ~np.isnan(figures.reshape(len(figures), -1)).any(axis=1)
+        tested: Any = ~np.isnan(figures.reshape(len(figures), -1)).any(axis=1)
         read, level = self.rule.read, self.alpha or alpha
         return [read(result, i, sp, level) if ok else None for i, ok in enumerate(tested)]

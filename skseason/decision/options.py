@@ -1,6 +1,6 @@
 """The options that every filter class shares, checked once."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from skseason._limits import check_period
@@ -28,7 +28,7 @@ NAMES = (
 )
 
 
-def check_periods(sp: Any) -> tuple[float, ...] | str | None:
+def _check_periods(sp: Any) -> tuple[float, ...] | str | None:
     """Return the periods in rising order, or None, or ``"auto"``."""
     if sp is None or (isinstance(sp, str) and sp == "auto"):
         return sp
@@ -45,7 +45,7 @@ class Options:
     sp: tuple[float, ...] | str | None = None
     test: NamedTest | None = None
     alpha: float = 0.05
-    unit_roots: Any = field(default=None, hash=False)
+    unit_roots: Any = None
     damping: float | None = None
     sinusoids: int | str | None = None
     difference: bool | None = None
@@ -67,34 +67,34 @@ class Options:
     ) -> "Options":
         """Check what a user passed."""
         named = _check_test(test)
-        if not _is(sinusoids, "auto", "all") and not (is_whole(sinusoids) and sinusoids >= 0):
-            refuse("sinusoids", "'auto', 'all' or a number of sinusoid pairs", sinusoids)
         if not (unit_roots is None or _is(unit_roots, "all") or is_sequence(unit_roots)):
             refuse("unit_roots", "None, 'all' or a list of harmonics", unit_roots)
         options = cls(
-            check_periods(named.sp if sp is None and named else sp),
+            _check_periods(named.sp if sp is None and named else sp),
             named,
             check_fraction("alpha", alpha),
             unit_roots,
             None if _is(damping, "auto") else check_damping("damping", damping, "'auto' or "),
-            None
-            if _is(sinusoids, "auto")
-            else sinusoids
-            if _is(sinusoids, "all")
-            else int(sinusoids),
+            _check_sinusoids(sinusoids),
             check_switch("difference", difference),
             check_flag("trend", trend),
             check_switch("multiplicative", multiplicative),
         )
-        if isinstance(options.sp, tuple):
-            options.given_roots(options.sp)
-            for period in options.sp if named and unit_roots is None else ():
+        if options.periods:
+            options.given_roots(options.periods)
+        if named is not None and unit_roots is None:
+            for period in options.periods:
                 named.check_period(period)
         return options
 
     @property
+    def periods(self) -> tuple[float, ...]:
+        """The periods that the user gave, if any."""
+        return self.sp if isinstance(self.sp, tuple) else ()
+
+    @property
     def textbook(self) -> bool:
-        """Whether the user asked for a definite procedure, which is then run on the plain values."""
+        """Whether the user named a procedure, which then runs on the values as they are."""
         return self.test is not None or self.unit_roots is not None or self.damping == 0
 
     def given_roots(self, periods: tuple[float, ...]) -> list[tuple[int, ...] | None]:
@@ -113,6 +113,14 @@ class Options:
 
 def _is(value: Any, *words: str) -> bool:
     return isinstance(value, str) and value in words
+
+
+def _check_sinusoids(sinusoids: Any) -> int | str | None:
+    if _is(sinusoids, "auto", "all"):
+        return "all" if sinusoids == "all" else None
+    if not is_whole(sinusoids) or sinusoids < 0:
+        refuse("sinusoids", "'auto', 'all' or a number of sinusoid pairs", sinusoids)
+    return int(sinusoids)
 
 
 def _check_test(test: Any) -> NamedTest | None:

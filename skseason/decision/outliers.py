@@ -1,5 +1,7 @@
 """Taming isolated outliers, so that they sway neither a decision nor an estimate."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from skseason._arrays import (
@@ -12,6 +14,8 @@ from skseason._arrays import (
     windows,
 )
 from skseason._typing import Array
+from skseason.filters.bank import FilterBank
+from skseason.filters.recipe import Recipe
 
 # In standard deviations of the seasonal difference. Gaussian noise never gets this far.
 _OUTLYING = 6.0
@@ -40,6 +44,18 @@ def tame(y: Array, sp: float) -> tuple[Array, Array]:
     tamed, outliers[doubted] = y.copy(), outlying.sum(axis=1)
     tamed[doubted] -= outlying * (excess - np.sign(excess) * scale[doubted, None])
     return tamed, outliers
+
+
+def fit_filters(y: Array, recipes: Sequence[Recipe]) -> FilterBank:
+    """Estimate the filters of (series, time) without the pull of outliers on their patterns."""
+
+    def tamed(x: Array, some: Sequence[Recipe]) -> Array:
+        seasonal = [any(p.sinusoids or any(p.unit_roots) for p in one.parts) for one in some]
+        if any(seasonal):
+            x[seasonal] = tame(x[seasonal], some[0].parts[0].sp)[0]
+        return x
+
+    return FilterBank.fit(y, recipes, tamed)
 
 
 def _excess(y: Array, lag: int) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import gammaincc
 
 from skseason._arrays import count, mean, split_missing
+from skseason._limits import check_period
 from skseason._typing import Array
 from skseason.decision.fixed import fit_pattern
 from skseason.decision.spectrum import TEETH, Spectrum
@@ -49,7 +50,7 @@ def detect_periods(x: Array) -> tuple[float, ...]:
 
 
 def follows_calendar(x: Array, exact: float) -> Array:
-    """Say which of (series, time) fit the ``exact`` period significantly better than a whole one."""
+    """Mark the series that fit the ``exact`` period significantly better than a whole one."""
     steps, whole = np.diff(x), round(exact)
     if steps.shape[1] < 2 * whole:
         return np.zeros(len(x), dtype=bool)
@@ -102,7 +103,9 @@ def _reduce(spectrum: Spectrum, period: float) -> float:
         doubtful = period in _CALENDAR and period / divisor not in _CALENDAR
         if doubtful and np.nanmax(teeth, initial=0) < 3 * _VISIBLE:
             continue
-        if _chance(teeth[np.arange(1, TEETH + 1) % divisor > 0]) > _CHANCE * (10 if doubtful else 1):
+        if _chance(teeth[np.arange(1, TEETH + 1) % divisor > 0]) > _CHANCE * (
+            10 if doubtful else 1
+        ):
             return period / divisor
     return period
 
@@ -115,13 +118,13 @@ def _nested(spectrum: Spectrum, period: float) -> list[float]:
         if 5 <= divisor <= TEETH and abs(period / shorter - divisor) < 0.01:
             own = np.arange(divisor, TEETH + 1, divisor)[:3]
             beside = mean(np.r_[teeth[own - 1], teeth[own + 1]])
-            if mean(teeth[own]) > _VISIBLE * max(beside, 2):
+            if mean(teeth[own]) > _VISIBLE * max(float(beside), 2.0):
                 return [shorter, period]
     return [period]
 
 
 def _snap(spectrum: Spectrum, period: float) -> float:
-    """Prefer a calendar period, then a whole one, to the sharpest peak if they fit nearly as well."""
+    """Prefer a calendar period, then a whole one, to the peak itself if it fits nearly as well."""
     visible = spectrum.teeth(spectrum.score, period) > _VISIBLE
     visible[0] |= not visible.any()
 
@@ -143,5 +146,5 @@ def _snap(spectrum: Spectrum, period: float) -> float:
     for rivals, share in (calendar, 0.4), ([math.floor(best), math.ceil(best)], 0.5):
         fit = power(np.array(rivals))
         if rivals and fit.max() > share * peak - _VISIBLE:
-            return rivals[(fit > 0.99 * fit.max() - _CHARGE).argmax()]
-    return float(f"{best:.5g}")
+            return check_period(rivals[(fit > 0.99 * fit.max() - _CHARGE).argmax()])
+    return check_period(float(f"{best:.5g}"))

@@ -89,7 +89,9 @@ def _let_pattern_move(task: Task, model: FixedModel, present: Array, heavy_taile
     fades = moves & (fading.min(axis=1) == moving)
     if fades.any():
         doubted = np.flatnonzero(fades)
-        fades[doubted] = _confirm_fading(task.take(doubted), fading[doubted].argmin(axis=1) == 1, heavy_tailed[doubted])
+        fades[doubted] = _confirm_fading(
+            task.take(doubted), fading[doubted].argmin(axis=1) == 1, heavy_tailed[doubted]
+        )
     if (rooted := np.flatnonzero(moves & ~fades)).size:
         roots = roots[rooted]
         span = roots[:, 0] + _SPAN_MARGIN * (DAMPINGS > 0)
@@ -147,7 +149,11 @@ def _remove_all_roots(task: Task, with_zero: Array, dampings: Array) -> None:
     complete = (0, *seasonal)
     for draft, zero, damping in zip(task.drafts, with_zero, dampings.tolist(), strict=True):
         draft.sinusoids = draft.shrinkage = ()
-        draft.unit_roots, draft.damping, draft.strong = complete if zero else seasonal, damping, True
+        draft.unit_roots, draft.damping, draft.strong = (
+            complete if zero else seasonal,
+            damping,
+            True,
+        )
         draft.reason = (
             "the pattern moves: by the likelihood ratio, a unit root at every seasonal harmonic "
             "fits significantly better than a fixed pattern"

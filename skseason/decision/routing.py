@@ -48,8 +48,11 @@ def decide_period(
         for draft in task.drafts if options.damping is not None else ():
             draft.set_roots(draft.unit_roots, options.damping or 0.0)
     elif (untested := follow_test(task, options.test, y[noisy[~short]])).size:
-        needs = f"the {options.test.rule.title} test needs more complete rows with noise in them"
+        needs = f"the {options.test.rule.title} test needs more values, or more noise in them"
         decide_short(task.take(untested), needs)
+    for draft in task.drafts if options.sinusoids is not None else ():
+        if draft.status == "ok" and draft.kind in ("none", "deterministic"):
+            draft.reason = "no seasonal unit root was found, and the sinusoids were given"
     return drafts
 
 
@@ -66,7 +69,9 @@ def _beneath_curves(task: Task, differences: int) -> None:
     steps = np.diff(task.x) - mean(np.diff(task.x))[:, None]
     spread = np.maximum(np.sqrt(mean(steps * steps)), task.rounding)
     options = replace(task.options, difference=None, trend=False)
-    deeper = replace(task, x=steps / spread[:, None], rounding=2 * task.rounding / spread, options=options)
+    deeper = replace(
+        task, x=steps / spread[:, None], rounding=2 * task.rounding / spread, options=options
+    )
     if (noisy := screen(deeper)).size:
         _beneath_curves(deeper.take(noisy), differences - 1)
     for draft in task.drafts:
@@ -74,7 +79,9 @@ def _beneath_curves(task: Task, differences: int) -> None:
         draft.unit_roots = tuple(filter(None, draft.unit_roots))
         if draft.status != "ok":
             draft.status = "noiseless"
-            draft.reason = "the series is an exact curve" + " plus a pattern" * bool(draft.sinusoids)
+            draft.reason = "the series is an exact curve" + " plus a pattern" * bool(
+                draft.sinusoids
+            )
 
 
 def _is_smooth(x: Array, sp: int) -> Array:

@@ -1,4 +1,4 @@
-"""Choosing the multiplicative form: does the seasonal swing grow with the level?"""
+"""Choosing the multiplicative form, by how the seasonal swing grows with the level."""
 
 import numpy as np
 

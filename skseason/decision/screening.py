@@ -48,7 +48,7 @@ def screen(task: Task) -> Array:
     settled = np.zeros(len(x), dtype=bool)
 
     def settle(which: Array, status: str, reason: str) -> list[Draft]:
-        drafts = [task.drafts[i] for i in np.flatnonzero(which & ~settled)]
+        drafts = [task.drafts[i] for i in np.flatnonzero(which & ~settled).tolist()]
         settled[which] = True
         for draft in drafts:
             draft.status, draft.reason = status, reason
@@ -68,7 +68,9 @@ def screen(task: Task) -> Array:
         repeats = (nobs >= 2 * sp) & (count(change) >= sp / 2) & (_range(change) <= 2 * rounding)
         for i in np.flatnonzero(repeats & ~settled):
             (draft,) = settle(np.arange(len(x)) == i, "noiseless", "one cycle repeats exactly")
-            _exact_pattern(task.take(np.array([i])), draft, abs(mean(change[i])), rounding[i])
+            _exact_pattern(
+                task.take(np.array([i])), draft, abs(float(mean(change[i]))), rounding[i]
+            )
         if (flat := (steps == 0).sum(axis=1) >= (2 * _MOSTLY - 1) * count(steps)).any():
             usual = quantile(x, 0.5)[:, None]
             seasons = by_cycle(x == usual, int(sp), False).sum(axis=1)
@@ -110,12 +112,11 @@ def decide_short(task: Task, needs: str = "") -> None:
         model = FixedModel.fit(some.x, 1, task.options.difference, task.options.trend)
         settle_difference(some, model.differenced, model.patterns[1].residuals)
     for draft, n in zip(task.drafts, nobs.tolist(), strict=True):
-        draft.status, draft.difference = (
-            "too_short",
-            draft.difference or bool(task.options.difference),
-        )
-        has = f"has {n}" if n < values_needed(sp) or needs else f"has too many gaps among its {n}"
-        draft.reason = (
-            f"{needs or f'the tests need {values_needed(sp)} values'} and the series {has}"
-        )
+        draft.status = "too_short"
+        draft.difference |= bool(task.options.difference)
+        if needs or n < values_needed(sp):
+            needed = needs or f"the tests need {values_needed(sp)} values"
+            draft.reason = f"{needed}, and the series has {n}"
+        else:
+            draft.reason = f"the tests need more values in a row than gaps leave of these {n}"
         draft.reason += ", but its clear pattern is removed" if draft.sinusoids else ""

@@ -95,7 +95,12 @@ def _skirts(power: Array, per_bin: float) -> Array:
 def _background(power: Array, length: int) -> tuple[Array, Array]:
     """Return a running median, scaled to the mean of noise, and the ordinates behind it."""
     bins, per_bin = np.linspace(0, length / 2, len(power)), 2 * len(power) / length
-    knots = np.unique(np.r_[np.geomspace(1, len(power), 12), np.linspace(1, len(power), 12)].astype(int)) - 1
+    knots = (
+        np.unique(
+            np.r_[np.geomspace(1, len(power), 12), np.linspace(1, len(power), 12)].astype(int)
+        )
+        - 1
+    )
     # The window widens with the frequency, where a background changes more slowly.
     reach = (np.clip(bins[knots] / 2, 14, 60 + bins[knots] / 20) * per_bin).astype(int)
     medians, ordinates = np.empty((2, len(knots)))
@@ -104,7 +109,9 @@ def _background(power: Array, length: int) -> tuple[Array, Array]:
         medians[i] = np.partition(window, len(window) // 2)[len(window) // 2]
         ordinates[i] = len(window) * (_OVERSAMPLING // 2) / per_bin
     floor = 1e-12 * power.max() + 1e-300
-    return np.interp(bins, bins[knots], medians) / math.log(2) + floor, np.interp(bins, bins[knots], ordinates)
+    return np.interp(bins, bins[knots], medians) / math.log(2) + floor, np.interp(
+        bins, bins[knots], ordinates
+    )
 
 
 @lru_cache(maxsize=64)

@@ -65,7 +65,12 @@ def unpack(version: int, *values: Any) -> Decision:
     if version != FORMAT_VERSION:
         check_version({"format_version": version}, FORMAT_VERSION, "decision")
     parts, fields, evidence = values
-    return Decision(tuple(Part(*p) for p in parts), *fields, tuple(map(Evidence._make, evidence)))
+    arguments: list[Any] = [
+        tuple(Part(*part) for part in parts),
+        *fields,
+        tuple(map(Evidence._make, evidence)),
+    ]
+    return Decision(*arguments)
 
 
 def to_json(decision: Decision) -> str:

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from skseason._arrays import groups
+from skseason._arrays import count, groups
 from skseason._typing import Array
 from skseason.decision.damping import best_damping, damping_profile
 from skseason.decision.decision import name_harmonics
+from skseason.decision.fixed import MOST_REGRESSED
 from skseason.decision.moving import DAMPINGS
 from skseason.decision.named import NamedTest
 from skseason.decision.steps import (
@@ -17,7 +18,7 @@ from skseason.decision.steps import (
     settle_difference,
     settle_pattern,
 )
-from skseason.filters.factors import all_harmonics, degree
+from skseason.filters.factors import all_harmonics
 from skseason.stats._sample import Sample
 
 # Fewer rows than this say nothing about a difference, a damping or a sinusoid.
@@ -74,7 +75,7 @@ def apply_roots(task: Task, roots: tuple[int, ...]) -> None:
     for draft in task.drafts:
         draft.difference = bool(options.difference)
         draft.set_roots(roots, options.damping or 0.0)
-    rows = (task.x[:, 1:] == task.x[:, 1:]).sum(axis=1) - sp
+    rows = count(np.diff(task.x)) - sp
     task = task.take(np.flatnonzero(rows >= max(_FEWEST_ROWS, sp / 2)))
     if not len(task.x):
         return
@@ -89,7 +90,7 @@ def _fit_roots(task: Task, roots: tuple[int, ...], differenced: bool) -> None:
     sp, options, everyone = task.sp, task.options, np.arange(len(task.x))
     x = np.diff(task.x) if differenced else task.x
     others = tuple(sorted(set(task.seasonal_harmonics).difference(roots)))
-    profile = damping_profile(x, sp, roots, others, differenced)
+    profile = damping_profile(x, sp, roots, others[:MOST_REGRESSED], differenced)
     choice = best_damping(profile.criteria)
     dampings = DAMPINGS[choice] if options.damping is None else np.full(len(x), options.damping)
     if others:

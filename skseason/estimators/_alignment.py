@@ -44,7 +44,8 @@ class Alignment:
             return positions
         stop = int((self.state.origin + self.state.known).max())
         if are_training():
-            return np.r_[self.training, self.training.max() + 1 + np.arange(count)][:count]
+            following = self.training.max() + 1 + np.arange(count)
+            return np.concatenate([self.training, following])[:count]
         if self.unlabelled == "warn":
             warnings.warn(
                 "These rows have no time labels that match the fitted ones, so they are taken to "

@@ -29,7 +29,11 @@ def pinned_decisions(decision: Any, count: int) -> list[Decision] | None:
     if decision is None:
         return None
     listed = list(decision) if is_sequence(decision) else [decision]
-    if len(listed) not in (1, count) or not all(isinstance(d, Decision | str) for d in listed):
+    if (
+        not listed
+        or len(listed) not in (1, count)
+        or not all(isinstance(d, Decision | str) for d in listed)
+    ):
         refuse("decision", f"a Decision or its JSON, or one for each of {count} series", decision)
     found = [Decision.from_json(d) if isinstance(d, str) else d for d in listed]
     return found * (count // len(found))

@@ -11,12 +11,12 @@ from skseason._parameters import check_fraction, refuse
 from skseason._typing import Array
 from skseason.decision.named import NamedTest
 from skseason.decision.options import Options
-from skseason.decision.procedure import periods_for
+from skseason.decision.scope import periods_for
 from skseason.estimators._columns import check_columns
 from skseason.estimators._common import Versioned
-from skseason.estimators._state import periods_of
 from skseason.exceptions import TooShortError
 from skseason.stats._sample import Sample
+from skseason.timeline.grid import period_of
 from skseason.timeline.rows import place_table
 from skseason.timeline.table import Table
 
@@ -79,11 +79,11 @@ class SeasonalTest(Versioned, BaseEstimator):
 
     def _run(self, table: Table, names: tuple[Any, ...] | None, sp: Any) -> tuple[Any, float]:
         options = Options.parse(sp, self)
-        grid, rows = place_table(table, periods_of(options, None))
+        grid, rows = place_table(table, options.periods)
         values = rows.laid_over(
             np.empty((len(table.names), 0)), rows.positions - rows.positions.min()
         )
-        periods = set(periods_for(values, [grid and grid.period] * len(values), options))
+        periods = set(periods_for(values, [period_of(grid)] * len(values), options))
         if len(periods) > 1 or len(period := periods.pop()) > 1 or period == (1,):
             refuse("sp", "given as one period, since the data do not show exactly one", sp)
         sample = Sample(left_aligned(values), names)

@@ -30,7 +30,8 @@ def summarize(state: FilterState) -> Summary:
 
 def diagnose(state: FilterState, alpha: float) -> pd.DataFrame:
     """Run the root diagnostic on the filtered training rows, for each series and period."""
-    z, found = state.bank.transform(state.history), {}
+    z = state.bank.transform(state.history)
+    found: dict[int, Any] = {}
     for i, decision in enumerate(state.decisions):
         z[i, : decision._degree] = np.nan
     cases = [(i, part) for i, one in enumerate(state.decisions) for part in one.parts]

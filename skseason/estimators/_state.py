@@ -9,12 +9,14 @@ import numpy as np
 from scipy.signal import fftconvolve
 
 from skseason._arrays import groups, mean, stacked
+from skseason._parameters import is_sequence
 from skseason._saved import check_version
 from skseason._typing import Array
 from skseason.decision.alerts import warn_undecided
-from skseason.decision.decision import Decision
+from skseason.decision.decision import Decision, Part
 from skseason.decision.options import Options
-from skseason.decision.procedure import decide_batch, fit_filters
+from skseason.decision.outliers import fit_filters
+from skseason.decision.procedure import decide_batch
 from skseason.estimators._common import FORMAT_VERSION, pinned_decisions
 from skseason.exceptions import (
     AlignmentWarning,
@@ -26,7 +28,7 @@ from skseason.exceptions import (
 from skseason.filters.bank import FilterBank
 from skseason.filters.factors import missing_span
 from skseason.filters.scale import rescale
-from skseason.timeline.grid import Grid
+from skseason.timeline.grid import Grid, period_of
 from skseason.timeline.rows import Rows
 
 # The span difference at most doubles the variance of noise. Ten times is a filter gone wrong.
@@ -54,7 +56,7 @@ class FilterState:
         history, origin, known = rows.on_grid(len(names))
         decisions = pinned_decisions(pin, len(names))
         if decisions is None:
-            periods = {grid: grid and grid.period for grid in set(grids)}
+            periods = {grid: period_of(grid) for grid in set(grids)}
             decisions = decide_batch(history, [periods[grid] for grid in grids], options)
         logged = [bool(options.multiplicative) or one.power == 0 for one in decisions]
         if any(logged) and (bad := (history <= 0) & np.array(logged)[:, None]).any():
@@ -93,7 +95,7 @@ class FilterState:
         return np.where((times < 0) | (blank_warmup & self._warming(rows, times)), np.nan, z)
 
     def invert(self, rows: Rows, blank_warmup: bool = False, strict: bool = False) -> Array:
-        """Turn filtered rows into levels. With ``strict``, a step skipped among them is an error."""
+        """Turn filtered rows into levels. With ``strict``, a skipped step is an error."""
         times = self._times(rows)
         self._check_history(rows, times, inverse=True, strict=strict)
         z = rows.laid_over(np.empty((len(self.names), 0)), times)
@@ -211,7 +213,8 @@ def restore_state(record: dict[str, Any]) -> FilterState:
         bank = FilterBank(tuple(record["decisions"]), *(record[name] for name in _BANK))
         grids = [grid and Grid(**grid) for grid in record["grids"]]
         arrays = [record[name] for name in _ARRAYS]
-        if len({len(x) for x in (grids, bank.recipes, bank.line, *arrays, *bank.amplitudes)}) > 1:
+        by_series: list[Any] = [grids, bank.recipes, bank.line, *arrays, *bank.amplitudes]
+        if len(set(map(len, by_series))) > 1:
             raise ValueError("its parts differ in length")
         return FilterState(record["names"], grids, record["decisions"], bank, *arrays)
     except (KeyError, TypeError, ValueError) as error:
@@ -220,7 +223,7 @@ def restore_state(record: dict[str, Any]) -> FilterState:
         ) from error
 
 
-def _is_bare(part: Any) -> bool:
+def _is_bare(part: Part) -> bool:
     """Say whether a part has undamped roots that are not a whole span difference."""
     return (
         any(part.unit_roots) and not part.damping and missing_span(part.sp, part.unit_roots) is None
@@ -235,9 +238,5 @@ def _depends(weights: Array, unknown: Array, wanted: Array) -> bool:
 
 def periods_of(options: Options, pin: Any) -> tuple[float, ...]:
     """Return the periods that the user has fixed, which tell the grid what a step means."""
-    pinned: Sequence[Decision] = (
-        pinned_decisions(pin, len(pin) if isinstance(pin, list | tuple) else 1) or []
-    )
-    if pinned:
-        return tuple(part.sp for part in pinned[0].parts)
-    return options.sp if isinstance(options.sp, tuple) else ()
+    pinned = pinned_decisions(pin, len(pin) if is_sequence(pin) else 1)
+    return tuple(part.sp for part in pinned[0].parts) if pinned else options.periods

@@ -69,7 +69,9 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
         if len(shape) == 2:
             validate_data(self, X, reset=reset, skip_check_array=True)
         elif not reset and not isinstance(X, pd.Index) and getattr(self, "n_features_in_", 1) > 1:
-            raise DataError(f"X has shape {shape}, unlike the fitted one. Reshape your data to 2-D.")
+            raise DataError(
+                f"X has shape {shape}, unlike the fitted one. Reshape your data to 2-D."
+            )
 
     def _fitted_state(self) -> FilterState:
         check_is_fitted(self)

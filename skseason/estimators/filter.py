@@ -98,6 +98,7 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
     decision: Any
     warmup: str
     unlabelled: str
+    _state: FilterState
 
     def __init__(
         self,
@@ -174,7 +175,11 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         z = table.wrap(self._state.transform(rows, blank_warmup(self.warmup)))
         if isinstance(z, pd.DataFrame) and isinstance(z.columns[0], str):
             # After a fit on unnamed columns, scikit-learn expects its own names x0, x1, ...
-            return z if hasattr(self, "feature_names_in_") else z.set_axis(self.get_feature_names_out(), axis=1)
+            return (
+                z
+                if hasattr(self, "feature_names_in_")
+                else z.set_axis(self.get_feature_names_out(), axis=1)
+            )
         return z
 
     def inverse_transform(self, X: Any) -> Any:

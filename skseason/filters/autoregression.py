@@ -26,7 +26,7 @@ class Autoregression(NamedTuple):
 
     @classmethod
     def fit(cls, z: Array, X: Array, periods: Sequence[float], fitted: int = 0) -> "Autoregression":
-        """Fit to ``z`` and (time, feature) ``X``. ``fitted`` coefficients came out of ``z`` before."""
+        """Fit to (time, feature) ``X`` and ``z``, which has had ``fitted`` terms taken out."""
         z, X = z[-_LATEST_ROWS:], X[-_LATEST_ROWS:]
         seen, nobs, beta = z == z, int(count(z)), np.zeros(X.shape[1])
         if X.shape[1] and nobs > X.shape[1] + 2:

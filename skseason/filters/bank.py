@@ -1,6 +1,6 @@
 """Fitted filters for many series: ``z = H(B) (scale(y) - baseline) + centre``."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
@@ -83,14 +83,17 @@ class FilterBank:
     amplitudes: tuple[Array, ...]  # For each period, (series, harmonic).
 
     @classmethod
-    def fit(cls, y: Array, recipes: Sequence[Recipe], cleaned: Array | None = None) -> "FilterBank":
-        """Estimate each recipe's coefficients from (series, time), or from a ``cleaned`` copy."""
+    def fit(
+        cls, y: Array, recipes: Sequence[Recipe], clean: Callable[[Array, list[Recipe]], Array]
+    ) -> "FilterBank":
+        """Estimate each recipe's coefficients from (series, time), rescaled and then cleaned."""
         bounds = log_range(y)
-        y = y if cleaned is None else cleaned
         line, found = np.zeros((len(y), 2)), []
         for members in _groups(recipes, y.shape[1]):
             some = [recipes[i] for i in members]
-            baseline = estimate(rescale(y[members], some[0].power, bounds[members]), some)
+            baseline = estimate(
+                clean(rescale(y[members], some[0].power, bounds[members]), some), some
+            )
             line[members] = baseline.line
             found.append((members, baseline.amplitudes))
         amplitudes = []

@@ -93,11 +93,9 @@ def _amplitudes(x: Array, parts: Sequence[Component], cascade: Cascade, damping:
     if not wanted.any():
         return wanted.astype(complex)
     # A value for each season is the same regression, in time linear in the length.
-    if sp == int(sp) and (damping == 1 or missing_span(sp, parts[0].unit_roots) is not None):
-        if damping == 1 or not any(part.sinusoids for part in parts):
-            return np.asarray(
-                seasonal_amplitudes(x, int(sp), damping)[:, : wanted.shape[1]] * wanted
-            )
+    spanned = missing_span(sp, parts[0].unit_roots) is not None
+    if sp == int(sp) and (damping == 1 or (spanned and not any(p.sinusoids for p in parts))):
+        return np.asarray(seasonal_amplitudes(x, int(sp), damping)[:, : wanted.shape[1]] * wanted)
     amplitudes = np.zeros(wanted.shape, dtype=complex)
     for harmonics, members in groups(part.unit_roots + part.sinusoids for part in parts):
         found, _ = regression_amplitudes(x[members], sp, harmonics, cascade)

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from skseason._limits import check_regression
 from skseason._typing import Array
 
 
@@ -41,6 +42,7 @@ def ordered_factors(sp: float, harmonics: tuple[int, ...]) -> Array:
 
     In their natural order, the partial products at period 168 reach 1e40 before they cancel.
     """
+    check_regression(2 * len(harmonics), 1)
     places = np.cos(2 * np.pi * np.array(harmonics) / sp)
     distance, order = 1e-9 * np.abs(places), []
     for _ in harmonics:

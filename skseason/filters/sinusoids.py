@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skseason._arrays import by_cycle, chunks, groups, mean, split_missing
+from skseason._limits import check_regression
 from skseason._typing import Array
 from skseason.filters.cascade import Cascade, Span
 from skseason.stats._deterministic import Terms, has_rows, sinusoids
@@ -86,6 +87,7 @@ def regression_amplitudes(
 ) -> tuple[Array, Estimate]:
     """Estimate some sinusoids and a constant through a filter, with a trend if asked."""
     times, wanted = np.arange(x.shape[1]), np.union1d(harmonics, 0).astype(int)
+    check_regression(2 * len(wanted), len(times))
     columns = np.vstack([sinusoids(times, sp, wanted), *[times / len(times)] * trend])
     found, present = regress_through(cascade, x, columns), has_rows(sp, wanted)
     pairs = np.zeros((len(x), *present.shape))

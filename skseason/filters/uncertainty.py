@@ -57,7 +57,7 @@ class Errors(NamedTuple):
 
 
 def _estimated_terms(recipe: Recipe, known: int, horizon: int) -> Array:
-    """Return the future (term, step) of the trend and the sinusoids, scaled to a mean square of 1.
+    """Return the future (term, step) of the trend and the sinusoids, with a mean square of 1.
 
     They are nearly orthogonal, so each estimate has the variance that it would have alone.
     """
@@ -68,7 +68,7 @@ def _estimated_terms(recipe: Recipe, known: int, horizon: int) -> Array:
 
 
 def _moving_drift(shocks: Array, rho: float) -> tuple[float, float]:
-    """Return the chance that the shocks' mean moves with smoothing ``rho``, and its latest value."""
+    """Return the chance that the shocks' mean moves, with smoothing ``rho``, and its value now."""
     errors, start = lfilter([1, -1], [1, -rho], shocks), rho ** np.arange(len(shocks))
     errors -= (errors @ start) / (start @ start) * start
     gain = len(shocks) * np.log((shocks @ shocks) / (errors @ errors))

@@ -66,7 +66,7 @@ def plot_acf(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
             "markersize": 2.5,
         }
         ax.plot(lags, products[lags] / max(products[0], 1e-20), color=colour, label=label, **style)
-    band = 1.96 / np.sqrt(max(count(shown.after), 1))
+    band = 1.96 / np.sqrt(count(shown.after) or 1)
     ax.axhspan(-band, band, color=GREY, alpha=0.2, linewidth=0)
     if longest > 2:
         ax.set_xticks(np.arange(0, lags.max(initial=1) + 1, longest).round())
@@ -118,7 +118,9 @@ def plot_spectrum(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     gain = 20 * np.log10(np.abs(shown.decision._cascade.response(2 * np.pi * cycles)) + 1e-20)
     # Many notches merge into a band, which must not drown the spectra.
     faint = 0.25 if shown.decision._degree > _MANY_ROOTS else 0.8
-    ax.plot(cycles * shown.sp, gain, color=GREEN, linewidth=0.6, alpha=faint, zorder=1, label="gain")
+    ax.plot(
+        cycles * shown.sp, gain, color=GREEN, linewidth=0.6, alpha=faint, zorder=1, label="gain"
+    )
     ax.set(xlim=(0, shown.sp / 2), ylim=(low, max(high, gain.max() + 3)))
     if shown.sp > 3:
         whole_ticks(ax.xaxis)

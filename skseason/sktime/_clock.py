@@ -79,7 +79,9 @@ class Clock:
         """Return a row of the sorted ``X`` for each time. An absent one repeats the row before."""
         times, wanted = self.times(X.index), np.arange(length)
         if length > self.known > times[-1]:
-            raise MissingHistoryError("The forecaster was fitted with X. Pass X for the horizon too.")
+            raise MissingHistoryError(
+                "The forecaster was fitted with X. Pass X for the horizon too."
+            )
         if absent := int((~np.isin(wanted[self.known :], times)).sum()):
             warnings.warn(
                 f"X lacks {absent} of the steps up to the end of the horizon, and the forecast "

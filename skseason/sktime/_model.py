@@ -51,7 +51,8 @@ class Forecast(NamedTuple):
         assert self.errors is not None
         later, spread = self.ahead >= 0, np.sqrt(self.variance())
         joint = self.errors.correlations(self.ahead.clip(0))
-        return np.where(np.outer(later, later), joint, np.eye(len(later))) * np.outer(spread, spread)
+        joint = np.where(np.outer(later, later), joint, np.eye(len(later)))
+        return np.asarray(joint * np.outer(spread, spread))
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,9 @@ class Model:
         times, before = self.clock.times(y.index), len(self._filtered())
         state = self.filters.extended(Rows.wide(y.to_numpy(float)[None], times + self.clock.origin))
         known = np.maximum(times[-1:] + 1, 1)
-        model = replace(self, filters=replace(state, history=state.history[:, : known[0]], known=known))
+        model = replace(
+            self, filters=replace(state, history=state.history[:, : known[0]], known=known)
+        )
         if self.inner is not None:
             z = model._filtered()
             start = max(min(before, times[0], len(z) - 1), self.start)
@@ -112,7 +115,9 @@ class Model:
         rows, model = self._exogenous(X, length), Autoregression(*self.autoregression)
         features = self._features(rows, length)
         reference = model.predict(z, features)
-        predicted = reference if self.inner is None else self._ask_inner(reference, known, times, rows)
+        predicted = (
+            reference if self.inner is None else self._ask_inner(reference, known, times, rows)
+        )
         history = self.filters.history[:, :known]
         centre, other = (
             self._filter.integrate(path[None], history, np.array([known]))[0, times.clip(0)]
@@ -124,7 +129,9 @@ class Model:
         ahead = times - known
         if not spread:
             return Forecast(self._filter, labels, ahead, centre, 0 * centre, None)
-        errors = Errors.of(self._filter.recipe, model, model.shocks(z, features), max(length - known, 1))
+        errors = Errors.of(
+            self._filter.recipe, model, model.shocks(z, features), max(length - known, 1)
+        )
         if self._inner_variances_hold and ahead.min() >= 0:
             own = self.inner.predict_var(*self._inner_horizon(reference, known, rows))
             variance = own.to_numpy(float)[ahead, 0] + (errors.terms**2).sum(axis=0)[ahead]
@@ -180,8 +187,12 @@ class Model:
     def _for_inner(self, z: Array, rows: pd.DataFrame | None, start: int) -> tuple[pd.Series, Any]:
         """Index the rows from ``start`` on for the inner forecaster, with no value missing."""
         index = self.clock.regular_index(len(z))
-        series = pd.Series(np.where(np.isnan(z), self._filter.centre[0], z), index, name=self.y.name)
-        return series.iloc[start:], None if rows is None else rows.iloc[: len(z)].set_axis(index).iloc[start:]
+        series = pd.Series(
+            np.where(np.isnan(z), self._filter.centre[0], z), index, name=self.y.name
+        )
+        return series.iloc[start:], None if rows is None else rows.iloc[: len(z)].set_axis(
+            index
+        ).iloc[start:]
 
     def _inner_horizon(self, path: Array, known: int, rows: Any) -> tuple[Array | None, Any]:
         steps = None if self._fixed_horizon else np.arange(1, len(path) - known + 1)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
-import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon

@@ -24,6 +24,7 @@ class Statistic(NamedTuple):
     form: str = "t"  # "t" and "bias" reject when small; "F" and "score" when large.
     restrictions: int = 1
     harmonic: int = 0
+    pooled: bool = False  # Whether it adds up the seasons, and so moves with the root of sp.
 
 
 @dataclass(frozen=True)

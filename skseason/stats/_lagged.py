@@ -42,7 +42,7 @@ def autoregression(
     differenced = np.flatnonzero(spans)
 
     def combine(by_lag: Array) -> Array:
-        chosen = by_lag.take(ahead, axis=1)
+        chosen: Array = by_lag.take(ahead, axis=1)
         chosen[:, differenced] -= by_lag.take((ahead - spans)[differenced], axis=1)
         return chosen
 

@@ -55,7 +55,7 @@ def regress(columns: Array, used: Array, terms: Terms | None = None) -> Regressi
     ``used`` marks, for each series, which of the leading columns take part.
     """
     columns, observed = split_missing(columns)
-    rows = observed.all(axis=1)
+    rows = np.asarray(observed.all(axis=1))
     terms = terms or Terms()
     columns = terms.remove(columns, rows)
     gram = columns @ columns.mT
@@ -90,7 +90,7 @@ def cholesky(gram: Array, squares: Array, used: Array) -> tuple[Array, Array]:
             lower, failed = lapack.dpotrf(matrix, lower=True)
             if not failed:
                 target[:] = lower
-    return factor, ~(_diagonal(factor) ** 2 > _WEAK_PIVOT * squares).all(axis=1)
+    return factor, np.asarray(~(_diagonal(factor) ** 2 > _WEAK_PIVOT * squares).all(axis=1))
 
 
 def qr_factor(columns: Array, used: Array) -> Array:
@@ -101,7 +101,7 @@ def qr_factor(columns: Array, used: Array) -> Array:
     series, column = np.nonzero(~used)
     columns[series, column] = 0.0
     columns[series, column, column - size] = scale[series, 0]
-    lower = np.linalg.qr(columns.mT, mode="r").mT
+    lower = np.asarray(np.linalg.qr(columns.mT, mode="r")).mT
     sound = (_diagonal(lower) ** 2 > _NO_PIVOT * scale**2).all(axis=1)
     return np.where(sound[:, None, None], lower * np.sign(_diagonal(lower))[:, None], np.nan)
 

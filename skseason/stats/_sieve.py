@@ -98,4 +98,6 @@ def fit_arma(y: Array, p: int, q: int, moving_average: bool) -> Polynomials:
 def _empty(orders: Array) -> Polynomials:
     batch, width = len(orders), int(orders.max(initial=1))
     zeros = np.zeros((batch, width)), np.zeros((batch, width, width))
-    return Polynomials(*zeros, orders, np.zeros(batch, dtype=int), np.zeros(batch), np.zeros((batch, 0)))
+    return Polynomials(
+        *zeros, orders, np.zeros(batch, dtype=int), np.zeros(batch), np.zeros((batch, 0))
+    )

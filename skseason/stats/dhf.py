@@ -53,7 +53,7 @@ class DHFDesign(Design):
     @property
     def statistics(self) -> tuple[Statistic, ...]:
         """The statistics that :meth:`fit` returns, in order."""
-        return Statistic("tau"), Statistic("bias", "bias", self.sp)
+        return Statistic("tau", pooled=True), Statistic("bias", "bias", self.sp, pooled=True)
 
     @property
     def family(self) -> str | None:

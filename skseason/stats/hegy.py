@@ -68,7 +68,10 @@ class HEGYDesign(Design):
             for j in range(1, (d + 1) // 2)
         ]
         half = [Statistic("half")] if d % 2 == 0 else []
-        joint = [Statistic("seasonal", "F", d - 1), Statistic("all", "F", d)]
+        joint = [
+            Statistic("seasonal", "F", d - 1, pooled=True),
+            Statistic("all", "F", d, pooled=True),
+        ]
         return (Statistic("zero"), *pairs, *half, *joint)
 
     @property

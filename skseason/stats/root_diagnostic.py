@@ -194,7 +194,7 @@ def root_diagnostic(
         rho=float(rho),
         rho_sets=sample.shaped(sets),
         persistent=sample.shaped(persistent),
-        seasonal=sample.shaped(persistent.any(axis=1)),
+        seasonal=sample.shaped(persistent.sum(axis=1) > 0),
         lags=sample.shaped(orders),
         coefficients=sample.shaped(np.insert(-slopes[:, : orders.max()], 0, 1.0, axis=1)),
         differenced=sample.shaped(differenced),

@@ -71,6 +71,11 @@ class Grid:
         return next((days * per_day for days in (1, 7, 365.25) if days * per_day >= 2), 1)
 
 
+def period_of(grid: Grid | None) -> float | None:
+    """Return the period that a grid suggests. Unlabelled rows have neither."""
+    return None if grid is None else grid.period
+
+
 def infer_grid(stamps: Stamps, periods: tuple[float, ...] = ()) -> tuple[Grid, Array]:
     """Find the grid of some labels, in any order, and their positions on it.
 
@@ -127,12 +132,12 @@ def _infer(stamps: Stamps, periods: tuple[float, ...]) -> Grid:
         gaps = np.diff(ticks)
         step = int(gaps.min())
         if step > 0 and not (gaps % step).any() and (gaps == step).mean() >= _REGULAR_SHARE:
-            offset, slots = int(ticks[0] % step), ()
+            slots: tuple[int, ...] = ()
             if kind == "date" and clock in ("elapsed", "wall") and gaps.max() > step:
                 slots = _open_slots(
                     ticks // step, (ticks + _THURSDAY * per_day) // per_day, per_day / step, periods
                 )
-            return Grid(kind, clock, step, offset, per_day, slots)
+            return Grid(kind, clock, step, int(ticks[0] % step), per_day, slots)
     gaps = np.diff(_ticks(stamps, clocks[0]))
     sizes, counts = np.unique(gaps, return_counts=True)
     usual = max(sizes[counts.argmax()], 1)

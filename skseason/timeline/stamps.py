@@ -73,7 +73,7 @@ def read_stamps(index: pd.Index) -> Stamps | None:
         )
     if index.hasnans:
         raise TimeIndexError(
-            f"The time label at position {index.isna().argmax()} is missing. Drop or label that row."
+            f"The time label at position {index.isna().argmax()} is missing. Drop or label it."
         )
     times, rows = _as_times(index), np.arange(len(index))
     if times is None:

@@ -17,7 +17,12 @@ from tests.support import airline, monthly, noise, seasonal_walk, wave
 def member(i):
     length = 60 + 7 * i % 90
     shocks = noise(length, seed=i)
-    kinds = [shocks.cumsum(), wave(length, 12) + shocks, seasonal_walk(shocks, 12), airline(shocks, 12) + 99]
+    kinds = [
+        shocks.cumsum(),
+        wave(length, 12) + shocks,
+        seasonal_walk(shocks, 12),
+        airline(shocks, 12) + 99,
+    ]
     y = monthly(kinds[i % 4], f"{1990 + i % 5}-{1 + i % 12:02}-01")
     return y.drop(y.index[30]) if i % 3 == 0 else y
 
@@ -79,13 +84,18 @@ def test_other_column_names_and_hierarchies():
 
 def test_series_of_different_frequencies():
     daily = pd.Series(wave(140, 7) + noise(140), pd.date_range("2020", periods=140))
-    frame = pd.concat({"d": daily, "m": SERIES["s01"]}, names=["unique_id", "ds"]).reset_index(name="y")
+    frame = pd.concat({"d": daily, "m": SERIES["s01"]}, names=["unique_id", "ds"]).reset_index(
+        name="y"
+    )
     assert decide(frame)["sp"].to_dict() == {"d": 7, "m": 12}
 
 
 def test_unreadable_series_stop_nothing():
     good = SERIES["s02"]
-    bad = {"infinite": good.replace(good.iloc[4], np.inf), "text": good.astype(object).replace(good.iloc[4], "x")}
+    bad = {
+        "infinite": good.replace(good.iloc[4], np.inf),
+        "text": good.astype(object).replace(good.iloc[4], "x"),
+    }
     bad["twice"] = pd.concat([good, good[:1]])
     long = pd.concat({"good": good, **bad}, names=["unique_id", "ds"]).reset_index(name="y")
     for data in ({"good": good, **bad}, long):
@@ -103,7 +113,9 @@ def test_chunks_and_workers_change_nothing(options):
     assert_expected(decide(LONG, **options))
 
 
-@pytest.mark.parametrize("pool", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))])
+@pytest.mark.parametrize(
+    "pool", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))]
+)
 def test_any_executor(pool):
     with pool(2) as executor:
         assert_expected(decide(LONG, executor=executor, chunk_size=1))
@@ -119,7 +131,12 @@ def test_progress(capsys):
 @pytest.fixture(scope="module")
 def client():
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"}, **options)
+    cluster = LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        **options,
+    )
     with cluster, Client(cluster) as client:
         yield client
 
@@ -136,8 +153,12 @@ def test_a_dask_frame_stays_lazy_and_keeps_each_series_whole(client):
     frame = dd.from_pandas(SHUFFLED.reset_index(drop=True), npartitions=7)
     assert isinstance(decide(frame.map_partitions(never, meta=frame)), dd.DataFrame)
     assert_expected(decide(frame).compute())
-    two = dd.from_pandas(LONG[LONG["unique_id"] < "s02"], npartitions=9)  # Some partitions end up empty.
-    assert decide(two, 12).compute()["decision"].to_dict() == {k: EXPECTED[k] for k in ("s00", "s01")}
+    two = dd.from_pandas(
+        LONG[LONG["unique_id"] < "s02"], npartitions=9
+    )  # Some partitions end up empty.
+    assert decide(two, 12).compute()["decision"].to_dict() == {
+        k: EXPECTED[k] for k in ("s00", "s01")
+    }
 
 
 def test_losing_a_worker_part_way_changes_nothing(client):

@@ -34,7 +34,9 @@ def test_a_real_period(sp, length):
     assert detected(wave(length, sp) + noise(length)) == [pytest.approx(sp, abs=0.02)]
 
 
-@pytest.mark.parametrize(("periods", "length"), [((24, 168), 1680), ((48, 336), 3360), ((7, 365.25), 7000)])
+@pytest.mark.parametrize(
+    ("periods", "length"), [((24, 168), 1680), ((48, 336), 3360), ((7, 365.25), 7000)]
+)
 def test_several_periods(periods, length):
     y = wave(length, periods[0]) + wave(length, periods[1], 3) + noise(length)
     assert detected(y) == [periods]

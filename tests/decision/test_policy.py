@@ -28,7 +28,10 @@ PROCESSES = {
     "random walk": ("none", lambda e, sp: e.cumsum(axis=0)),
     "pattern + AR": ("deterministic", lambda e, sp: fixed(len(e), sp) + autoregress(e, [1, -0.6])),
     "pattern + walk": ("deterministic", lambda e, sp: fixed(len(e), sp) + e.cumsum(axis=0)),
-    "pattern + trend": ("deterministic", lambda e, sp: fixed(len(e), sp) + (e + 0.3 * np.arange(len(e))[:, None])),
+    "pattern + trend": (
+        "deterministic",
+        lambda e, sp: fixed(len(e), sp) + (e + 0.3 * np.arange(len(e))[:, None]),
+    ),
     "seasonal walk": ("unit_root", seasonal_walk),
 }
 
@@ -44,7 +47,9 @@ def test_kind_is_right_from_ten_cycles(name, sp):
     assert share(decide(make(noise(10 * sp, COUNT), sp), sp)["kind"], kind) >= 0.9
 
 
-@pytest.mark.parametrize(("sp", "roots"), [(4, (1,)), (4, (2,)), (12, (1,)), (12, (6,)), (12, (0, 1))])
+@pytest.mark.parametrize(
+    ("sp", "roots"), [(4, (1,)), (4, (2,)), (12, (1,)), (12, (6,)), (12, (0, 1))]
+)
 def test_exact_harmonics_with_twenty_cycles(sp, roots):
     Y = autoregress(noise(20 * sp, COUNT), UnitRootFilter(sp, roots).coefficients)
     assert share(decide(Y, sp)["unit_roots"], roots) >= 0.8
@@ -66,7 +71,10 @@ def test_damping_goes_to_zero_for_the_textbook_model_and_finds_the_airlines():
     assert table["damping"].median() == 0.6
     assert share(zip(table["d"], table["D"], strict=True), (1, 1)) > 0.9
     # The ordinary difference is on top of the span's own root.
-    assert np.mean([one.difference and 0 in one.parts[0].unit_roots for one in table["decision"]]) > 0.8
+    assert (
+        np.mean([one.difference and 0 in one.parts[0].unit_roots for one in table["decision"]])
+        > 0.8
+    )
 
 
 def test_the_number_of_sinusoids_follows_the_pattern():
@@ -119,7 +127,10 @@ def test_gas_storage_gets_sinusoids(test):
 def test_weekly_data_follow_the_year_that_fits():
     weeks = pd.date_range("2000", periods=800, freq="W")
     for sp in (52, 365.25 / 7):
-        assert SeasonalFilter().fit(pd.Series(wave(800, sp) + noise(800), weeks)).decisions_[0].sp == sp
+        assert (
+            SeasonalFilter().fit(pd.Series(wave(800, sp) + noise(800), weeks)).decisions_[0].sp
+            == sp
+        )
 
 
 def test_a_decision_prints_as_sentences():

@@ -18,7 +18,9 @@ from skseason.exceptions import AlignmentWarning, DataError, MissingHistoryError
 from tests.support import airline, monthly, noise, walk, wave
 
 WALK = walk(180)
-FRAME = pd.DataFrame({"walk": WALK, "fixed": wave(180, 12) + noise(180), "noise": noise(180, seed=1)})
+FRAME = pd.DataFrame(
+    {"walk": WALK, "fixed": wave(180, 12) + noise(180), "noise": noise(180, seed=1)}
+)
 SPAN = {"unit_roots": "all", "damping": 0}
 
 
@@ -49,7 +51,7 @@ def test_a_gap_works_where_the_lags_are_known_and_raises_where_not():
     assert_allclose(model.transform(WALK[153:162]), WALK.diff(12)[153:162])
     assert_allclose(model.inverse_transform(WALK.diff(12)[153:162]), WALK[153:162])
     for method in (model.transform, model.inverse_transform):
-        with pytest.raises(MissingHistoryError, match="3 missing step.*from 1 to 3"):
+        with pytest.raises(MissingHistoryError, match=r"3 missing step.*from 1 to 3"):
             method(WALK[153:163])
     assert_allclose(model.update(WALK[150:153]).transform(WALK[153:]), WALK.diff(12)[153:])
     with pytest.raises(MissingHistoryError, match="before the first fitted"):
@@ -123,7 +125,9 @@ def test_diagnose_finds_seasonality_left_and_over_differencing():
 
 
 def test_column_transformer_and_set_output():
-    columns = ColumnTransformer([("seasons", SeasonalFilter(12), ["walk", "fixed"])], remainder="passthrough")
+    columns = ColumnTransformer(
+        [("seasons", SeasonalFilter(12), ["walk", "fixed"])], remainder="passthrough"
+    )
     expected = SeasonalFilter().fit_transform(FRAME).to_numpy()
     frame = clone(columns).set_output(transform="pandas").fit_transform(FRAME)
     assert list(frame) == ["seasons__walk", "seasons__fixed", "remainder__noise"]

@@ -49,10 +49,14 @@ def test_several_targets():
 
 
 def test_a_gap_before_the_test_rows():
-    scores = cross_val_score(span(), X, WALK, cv=TimeSeriesSplit(3, gap=3, test_size=9), error_score="raise")
+    scores = cross_val_score(
+        span(), X, WALK, cv=TimeSeriesSplit(3, gap=3, test_size=9), error_score="raise"
+    )
     assert scores.min() > 0.8
     with pytest.raises(MissingHistoryError, match="3 missing step"):
-        cross_val_score(span(), X, WALK, cv=TimeSeriesSplit(3, gap=3, test_size=12), error_score="raise")
+        cross_val_score(
+            span(), X, WALK, cv=TimeSeriesSplit(3, gap=3, test_size=12), error_score="raise"
+        )
 
 
 @pytest.mark.parametrize("folds", [KFold(5, shuffle=True, random_state=0), KFold(5)])
@@ -71,22 +75,37 @@ def test_unlabelled_features():
 
 
 def test_a_grid_over_tests_and_the_regressor():
-    grid = [{"test": ["auto", "hegy"], "regressor__alpha": [1, 10]}, {"test": [DHFTest()], "test__lags": [0, 1]}]
-    search = GridSearchCV(SeasonalTargetRegressor(Ridge()), grid, cv=TimeSeriesSplit(2, test_size=12), error_score="raise")
+    grid = [
+        {"test": ["auto", "hegy"], "regressor__alpha": [1, 10]},
+        {"test": [DHFTest()], "test__lags": [0, 1]},
+    ]
+    search = GridSearchCV(
+        SeasonalTargetRegressor(Ridge()),
+        grid,
+        cv=TimeSeriesSplit(2, test_size=12),
+        error_score="raise",
+    )
     assert search.fit(X, WALK).cv_results_["mean_test_score"].min() > 0.9
 
 
 def test_sinusoid_features_forecast_a_fixed_pattern():
     truth = monthly(wave(180, 12)) + 2 * X["price"]
     features = make_union(SinusoidFeatures(), FunctionTransformer(feature_names_out="one-to-one"))
-    model = make_pipeline(features, LinearRegression()).fit(X[:115], (truth + 0.1 * noise(180))[:115])
+    model = make_pipeline(features, LinearRegression()).fit(
+        X[:115], (truth + 0.1 * noise(180))[:115]
+    )
     assert_allclose(model.predict(X[160:]), truth[160:], atol=0.15)
-    assert list(features.get_feature_names_out()[:2]) == ["sinusoidfeatures__cos_12_1", "sinusoidfeatures__sin_12_1"]
+    assert list(features.get_feature_names_out()[:2]) == [
+        "sinusoidfeatures__cos_12_1",
+        "sinusoidfeatures__sin_12_1",
+    ]
 
 
 def test_sinusoid_features_for_any_dates_and_periods():
     hours = pd.date_range("2024", periods=1680, freq="h")
-    features = SinusoidFeatures((24, 168)).fit(hours, wave(1680, 24) + wave(1680, 168) + noise(1680))
+    features = SinusoidFeatures((24, 168)).fit(
+        hours, wave(1680, 24) + wave(1680, 168) + noise(1680)
+    )
     later = features.transform(hours[[5, 17]] + pd.Timedelta(weeks=500))
     assert_allclose(later, features.transform(hours[[5, 17]]), atol=1e-12)
     assert {"cos_24_1", "sin_24_2", "sin_168_1", "cos_168_2"} <= set(later)

@@ -41,7 +41,9 @@ def test_printing_on_an_ascii_console():
 def test_complementary_sets_multiply_to_the_span(sp):
     harmonics = np.arange(sp // 2 + 1)
     few, rest = UnitRootFilter(sp, [1]), UnitRootFilter(sp, harmonics[harmonics != 1])
-    assert_allclose(np.convolve(few.coefficients, rest.coefficients), seasonal_lag(1, sp), atol=1e-9)
+    assert_allclose(
+        np.convolve(few.coefficients, rest.coefficients), seasonal_lag(1, sp), atol=1e-9
+    )
     y = noise(3 * sp)
     assert_allclose(few.apply(rest.apply(y)), lfilter(seasonal_lag(1, sp), 1, y), atol=1e-8)
 
@@ -92,7 +94,9 @@ def test_a_gap_is_bridged_by_its_own_forecast(harmonics):
     filled = np.nan_to_num(y)
     for t in np.flatnonzero(np.isnan(y)):
         filled[t] -= lfilter(one.coefficients, one.denominator, filled)[t]
-    assert_allclose(one.apply(y), lfilter(one.coefficients, one.denominator, filled) + 0 * y, atol=1e-9)
+    assert_allclose(
+        one.apply(y), lfilter(one.coefficients, one.denominator, filled) + 0 * y, atol=1e-9
+    )
     assert_allclose(one.invert(one.apply(y)), y, atol=1e-9)
 
 

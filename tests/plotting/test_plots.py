@@ -21,7 +21,9 @@ def test_each_takes_and_returns_axes(view):
 
 @pytest.mark.parametrize("sp", [4, 52.18, 168, (7, 28), 1])
 def test_the_overview_renders_with_gaps_and_keeps_names_as_text(sp):
-    y = monthly(seasonal_walk(noise(700), 4), "1950", name=r"$\notmath{$ a_b").mask(np.arange(700) == 99)
+    y = monthly(seasonal_walk(noise(700), 4), "1950", name=r"$\notmath{$ a_b").mask(
+        np.arange(700) == 99
+    )
     model = SeasonalFilter(sp).fit(y)
     figure = plotting.plot_overview(model, y.name).flat[0].figure
     figure.canvas.draw()
@@ -39,7 +41,9 @@ def test_the_overview_of_a_hopeless_series(y):
 
 def test_verdicts_sit_at_their_harmonics():
     model = SeasonalFilter(12, unit_roots=[3], sinusoids=2).fit(wave(120, 12) + noise(120))
-    marks = {c.get_label(): np.asarray(c.get_offsets()) for c in plotting.plot_roots(model).collections}
+    marks = {
+        c.get_label(): np.asarray(c.get_offsets()) for c in plotting.plot_roots(model).collections
+    }
     assert_allclose(marks["unit root"], [[0, 1]], atol=1e-9)
     assert_allclose(marks["sinusoid"][:, 0], [3**0.5 / 2, 0.5], atol=1e-9)
     assert len(marks["nothing"]) == 4

@@ -42,7 +42,9 @@ USES = {
 def fitted():
     return {
         "filter": SeasonalFilter().fit(TRAIN),
-        "two_periods": SeasonalFilter((4, 10.5), unit_roots=[[0, 1], [1]], damping=0.5).fit(TRAIN["walk"]),
+        "two_periods": SeasonalFilter((4, 10.5), unit_roots=[[0, 1], [1]], damping=0.5).fit(
+            TRAIN["walk"]
+        ),
         "regressor": SeasonalTargetRegressor(DummyRegressor()).fit(TRAIN, TRAIN["walk"]),
         "features": SinusoidFeatures().fit(TRAIN, TRAIN["fixed"]),
         "test": HEGYTest(lags=1).fit(TRAIN["walk"]),

@@ -30,7 +30,9 @@ def test_the_current_version_has_samples():
 @pytest.mark.parametrize("name", USES)
 def test_saved_estimators_open_and_work(folder, name):
     model = pickle.loads((folder / f"{name}.pkl").read_bytes())
-    assert_allclose(USES[name](model), json.loads((folder / "outputs.json").read_text())[name], atol=1e-9)
+    assert_allclose(
+        USES[name](model), json.loads((folder / "outputs.json").read_text())[name], atol=1e-9
+    )
 
 
 @pytest.mark.parametrize("folder", VERSIONS, ids=lambda path: path.name)
@@ -50,7 +52,7 @@ def test_pickle_joblib_and_sktime_round_trips(name, tmp_path):
     copies = [pickle.loads(pickle.dumps(model)), joblib.load(tmp_path / "model")]
     if hasattr(model, "save"):
         model.save(tmp_path / "saved").close()
-        copies += [load(model.save()), load(tmp_path / "saved")]
+        copies += [load(model.save()), load(tmp_path / "saved.zip")]
     for copy in copies:
         assert np.array_equal(USES[name](copy), USES[name](model))
         assert copy.get_params(deep=False).keys() == model.get_params(deep=False).keys()
@@ -59,7 +61,9 @@ def test_pickle_joblib_and_sktime_round_trips(name, tmp_path):
 def test_a_pinned_decision_runs_no_test(monkeypatch):
     monkeypatch.setattr(_state, "decide_batch", None)
     assert clone(SeasonalFilter(decision=DECISION)).fit(TRAIN).decisions_ == [DECISION] * 3
-    assert SeasonalForecaster(decision=DECISION.to_json()).fit(TRAIN["fixed"]).decisions_ == [DECISION]
+    assert SeasonalForecaster(decision=DECISION.to_json()).fit(TRAIN["fixed"]).decisions_ == [
+        DECISION
+    ]
     with pytest.raises(ParameterError, match="one for each of 3 series"):
         SeasonalFilter(decision=[DECISION] * 2).fit(TRAIN)
 
@@ -74,11 +78,23 @@ def changed(**changes):
 @pytest.mark.parametrize(
     "text",
     [
-        DECISION.to_json()[:-20], "", "[]", '{"format_version": 1}', None, changed(format_version="1"),
-        changed(parts=[]), changed(parts=3), changed(power=2), changed(damping=1.5), changed(kind="none"),
-        changed(unit_roots=[9]), changed(sp=-4), changed(sinusoids=[1]), changed(evidence=[{"a": 1}]),
+        DECISION.to_json()[:-20],
+        "",
+        "[]",
+        '{"format_version": 1}',
+        None,
+        changed(format_version="1"),
+        changed(parts=[]),
+        changed(parts=3),
+        changed(power=2),
+        changed(damping=1.5),
+        changed(kind="none"),
+        changed(unit_roots=[9]),
+        changed(sp=-4),
+        changed(sinusoids=[1]),
+        changed(evidence=[{"a": 1}]),
     ],
-)  # fmt: skip
+)
 def test_a_damaged_decision(text):
     with pytest.raises(SavedStateError, match="damaged"):
         Decision.from_json(text)

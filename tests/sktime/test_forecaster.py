@@ -16,7 +16,16 @@ from sktime.split import ExpandingWindowSplitter
 from skseason import SeasonalFilter, UnitRootFilter
 from skseason.exceptions import AlignmentWarning, MissingHistoryError
 from skseason.sktime import SeasonalForecaster
-from tests.support import airline, autoregress, monthly, noise, rate_error, seasonal_walk, walk, wave
+from tests.support import (
+    airline,
+    autoregress,
+    monthly,
+    noise,
+    rate_error,
+    seasonal_walk,
+    walk,
+    wave,
+)
 
 AIRLINE, WALK = load_airline(), walk(240)
 SPAN = {"unit_roots": "all", "damping": 0}
@@ -38,7 +47,11 @@ def test_the_span_difference_of_the_airline_data():
 @every_inner
 @pytest.mark.parametrize("steps", [[1], [3], [3, 15], [6, 12, 24]])
 def test_any_horizon_is_part_of_the_full_one(inner, steps):
-    model, full, rows = SeasonalForecaster(inner).fit(AIRLINE), np.arange(1, 25), np.array(steps) - 1
+    model, full, rows = (
+        SeasonalForecaster(inner).fit(AIRLINE),
+        np.arange(1, 25),
+        np.array(steps) - 1,
+    )
     for method in (model.predict, model.predict_interval, model.predict_var):
         expected = method(full).iloc[rows]
         for horizon in (steps, expected.index):
@@ -58,7 +71,9 @@ def test_in_sample_predictions_and_residuals_are_one_step_ahead():
 
 def test_a_forecaster_that_needs_its_horizon_early():
     direct = make_reduction(LinearRegression(), window_length=3, strategy="direct")
-    sparse, full = (SeasonalForecaster(direct).fit(AIRLINE, fh=fh).predict() for fh in ([2, 5], [1, 2, 3, 4, 5]))
+    sparse, full = (
+        SeasonalForecaster(direct).fit(AIRLINE, fh=fh).predict() for fh in ([2, 5], [1, 2, 3, 4, 5])
+    )
     assert_allclose(sparse, full.iloc[[1, 4]])
 
 
@@ -77,7 +92,9 @@ def test_update_equals_filtering_the_longer_series(batches):
 @every_inner
 def test_update_with_refitting_equals_a_fresh_fit(inner):
     updated = SeasonalForecaster(inner).fit(AIRLINE[:100]).update(AIRLINE[100:])
-    assert_allclose(updated.predict([1, 15]), SeasonalForecaster(inner).fit(AIRLINE).predict([1, 15]))
+    assert_allclose(
+        updated.predict([1, 15]), SeasonalForecaster(inner).fit(AIRLINE).predict([1, 15])
+    )
 
 
 @every_inner
@@ -97,14 +114,18 @@ def test_a_series_with_holes_that_ends_in_a_gap(inner):
     assert_allclose(found, SeasonalForecaster(inner).fit(holed[:237]).predict([4, 5]))
 
 
-@pytest.mark.parametrize(("inner", "noisy"), [(None, seasonal_walk), (ARIMA((0, 0, 0)), lambda e, sp: e)])
+@pytest.mark.parametrize(
+    ("inner", "noisy"), [(None, seasonal_walk), (ARIMA((0, 0, 0)), lambda e, sp: e)]
+)
 def test_exogenous_features(inner, noisy):
     X = monthly(noise(204, seed=3), name="price").to_frame()
     y = monthly(wave(204, 12, 10) + 0.3 * noisy(noise(204), 12)) + 2 * X["price"]
     options = {"unit_roots": "all"} if inner is None else {}
     model, steps = SeasonalForecaster(inner, **options).fit(y[:192], X[:192]), np.arange(1, 13)
     blind = SeasonalForecaster(inner, **options).fit(y[:192]).predict(steps)
-    assert (model.predict(steps, X[192:]) - y[192:]).abs().mean() < 0.6 * (blind - y[192:]).abs().mean()
+    assert (model.predict(steps, X[192:]) - y[192:]).abs().mean() < 0.6 * (
+        blind - y[192:]
+    ).abs().mean()
     assert model.predict_var([1], X[192:]).iloc[0, 0] < 1
     with pytest.warns(AlignmentWarning, match="X lacks 2"):
         model.predict([3], X[194:195])
@@ -113,7 +134,11 @@ def test_exogenous_features(inner, noisy):
 
 
 def test_panels_and_hierarchies():
-    members = {("a", "x"): WALK, ("a", "y"): WALK[:200] * 2, ("b", "x"): monthly(wave(240, 12) + noise(240))}
+    members = {
+        ("a", "x"): WALK,
+        ("a", "y"): WALK[:200] * 2,
+        ("b", "x"): monthly(wave(240, 12) + noise(240)),
+    }
     panel = pd.concat({key: y.to_period("M") for key, y in members.items()}).to_frame()
     model = SeasonalForecaster().fit(panel)
     assert [one.kind for one in model.decisions_] == ["unit_root", "unit_root", "deterministic"]
@@ -127,10 +152,14 @@ def test_panels_and_hierarchies():
 def test_grid_search_and_evaluate():
     folds = ExpandingWindowSplitter(fh=[1, 6, 12], initial_window=108, step_length=24)
     grid = {"test": ["auto", "hegy", "dhf"], "alpha": [0.01, 0.1], "sp": [5, 12]}
-    search = ForecastingGridSearchCV(SeasonalForecaster(), folds, grid, error_score="raise", backend=None)
+    search = ForecastingGridSearchCV(
+        SeasonalForecaster(), folds, grid, error_score="raise", backend=None
+    )
     assert search.fit(AIRLINE).best_params_["sp"] == 12
     for strategy in ("refit", "update", "no-update_params"):
-        scores = evaluate(search.best_forecaster_, folds, AIRLINE, strategy=strategy, error_score="raise")
+        scores = evaluate(
+            search.best_forecaster_, folds, AIRLINE, strategy=strategy, error_score="raise"
+        )
         assert scores["test_MeanAbsolutePercentageError"].max() < 0.1
 
 
@@ -145,7 +174,9 @@ def test_widths_grow_with_the_root_of_the_cycles(inner):
 
 def test_variances_combine_the_filter_and_the_autocorrelation():
     polynomial = np.convolve(UnitRootFilter(12, [1]).coefficients, [1, -0.6])
-    model = SeasonalForecaster(sp=12, unit_roots=[1], damping=0).fit(pd.Series(autoregress(noise(20_000), polynomial)))
+    model = SeasonalForecaster(sp=12, unit_roots=[1], damping=0).fit(
+        pd.Series(autoregress(noise(20_000), polynomial))
+    )
     weights, steps = autoregress(np.eye(1, 30)[0], polynomial), np.arange(1, 31)
     assert_allclose(model.predict_var(steps).iloc[:, 0], np.cumsum(weights**2), rtol=0.12)
     covariance = model.predict_var(steps, cov=True).to_numpy()
@@ -156,7 +187,9 @@ def test_estimated_sinusoids_widen_the_interval():
     y = monthly(wave(48, 12) + noise(48))
     model = SeasonalForecaster(unit_roots=[], sinusoids=3).fit(y)
     # A mean and six coefficients, each from 48 values.
-    assert model.predict_var([30]).iloc[0, 0] / model.predict_var([0]).iloc[0, 0] == pytest.approx(1 + 7 / 48)
+    assert model.predict_var([30]).iloc[0, 0] / model.predict_var([0]).iloc[0, 0] == pytest.approx(
+        1 + 7 / 48
+    )
 
 
 def test_quantiles_and_variances_agree_on_a_multiplicative_scale():
@@ -165,7 +198,9 @@ def test_quantiles_and_variances_agree_on_a_multiplicative_scale():
     assert median == pytest.approx(model.predict([12]).item())
     assert low * high == pytest.approx(median**2)
     s2 = np.log(high / median) ** 2
-    assert model.predict_var([12]).iloc[0, 0] == pytest.approx(median**2 * np.exp(s2) * np.expm1(s2), rel=1e-4)
+    assert model.predict_var([12]).iloc[0, 0] == pytest.approx(
+        median**2 * np.exp(s2) * np.expm1(s2), rel=1e-4
+    )
 
 
 def test_a_booster_gets_intervals():
@@ -188,6 +223,8 @@ def test_coverage(process):
     hits, steps = [], np.array([1, 24])
     for shocks in noise(200, 204):
         y = process(shocks)
-        low, high = SeasonalForecaster(sp=12).fit(pd.Series(y[:180])).predict_interval(steps).to_numpy().T
+        low, high = (
+            SeasonalForecaster(sp=12).fit(pd.Series(y[:180])).predict_interval(steps).to_numpy().T
+        )
         hits.append((low < y[179 + steps]) & (y[179 + steps] < high))
     assert_allclose(np.mean(hits, axis=0), 0.9, atol=rate_error(0.9, 200))

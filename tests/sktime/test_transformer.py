@@ -30,7 +30,9 @@ def test_a_pipeline_equals_the_forecaster(y, steps):
 @pytest.mark.parametrize("update_params", [False, True])
 def test_update_carries_the_filter_forward(update_params):
     model = pipeline(unit_roots="all", damping=0).fit(AIRLINE[:100])
-    model.update(AIRLINE[100:120], update_params=update_params).update(AIRLINE[120:], update_params=update_params)
+    model.update(AIRLINE[100:120], update_params=update_params).update(
+        AIRLINE[120:], update_params=update_params
+    )
     assert_allclose(model.predict([1, 2, 3]), [444, 418, 446])
 
 
@@ -38,14 +40,18 @@ def test_update_carries_the_filter_forward(update_params):
 def test_a_sparse_horizon_is_refused_where_it_would_be_wrong(steps):
     with pytest.raises(MissingHistoryError, match="SeasonalForecaster"):
         pipeline().fit(AIRLINE).predict(steps)
-    assert pipeline(unit_roots="all", damping=0).fit(AIRLINE).predict(steps).iloc[-1] == pytest.approx(446)
+    assert pipeline(unit_roots="all", damping=0).fit(AIRLINE).predict(steps).iloc[
+        -1
+    ] == pytest.approx(446)
 
 
 @pytest.mark.parametrize("method", ["predict_interval", "predict_quantiles"])
 def test_interval_bounds_are_refused_where_they_would_be_wrong(method):
     with pytest.raises(DataError, match="SeasonalForecaster"):
         getattr(pipeline().fit(AIRLINE), method)([1, 2, 3])
-    bounds = getattr((SeasonalTransformer() * NaiveForecaster("mean")).fit(FIXED), method)([1, 2, 3])
+    bounds = getattr((SeasonalTransformer() * NaiveForecaster("mean")).fit(FIXED), method)(
+        [1, 2, 3]
+    )
     assert_allclose(np.diff(bounds), 2 * 1.645, rtol=0.15)
 
 
@@ -90,7 +96,9 @@ def test_orders(y, orders):
 
 
 def test_orders_plug_into_auto_arima():
-    arima = AutoARIMA(start_p=0, start_q=1, max_p=0, max_q=1, start_P=0, max_P=0, max_Q=1, suppress_warnings=True)
+    arima = AutoARIMA(
+        start_p=0, start_q=1, max_p=0, max_q=1, start_P=0, max_P=0, max_Q=1, suppress_warnings=True
+    )
     model = PluginParamsForecaster(SeasonalOrders(), arima).fit(AIRLINE[:-12])
     assert model.param_map_ == {"d": "d", "D": "D", "sp": "sp"}
     fitted = model.forecaster_.get_fitted_params()

@@ -8,18 +8,34 @@ from scipy.signal import lfilter
 from skseason import stats
 from tests.support import autoregress, noise, rate_error, real_series, seasonal_lag, seasonal_walk
 
-CASES = [("none", False), ("constant", False), ("seasonal", False), ("constant", True), ("seasonal", True)]
+CASES = [
+    ("none", False),
+    ("constant", False),
+    ("seasonal", False),
+    ("constant", True),
+    ("seasonal", True),
+]
 # 5% points: Hylleberg et al. (1990) for 200 quarters, and Beaulieu and Miron (1993) for months.
 HEGY = {
-    (4, 200): [[-1.94, -2.87, -2.91, -3.44, -3.49], [-1.95, -1.92, -2.89, -1.95, -2.91], [3.16, 3.12, 6.61, 3.07, 6.57]],
-    (12, 6000): [[-1.95, -2.86, -2.86, -3.40, -3.40], [-1.95, -1.95, -2.86, -1.95, -2.86], [3.10, 3.10, 6.67, 3.10, 6.67]],
-}  # fmt: skip
+    (4, 200): [
+        [-1.94, -2.87, -2.91, -3.44, -3.49],
+        [-1.95, -1.92, -2.89, -1.95, -2.91],
+        [3.16, 3.12, 6.61, 3.07, 6.57],
+    ],
+    (12, 6000): [
+        [-1.95, -2.86, -2.86, -3.40, -3.40],
+        [-1.95, -1.95, -2.86, -1.95, -2.86],
+        [3.10, 3.10, 6.67, 3.10, 6.67],
+    ],
+}
 
 
 @pytest.mark.parametrize(("sp", "length"), HEGY)
 def test_hegy_points(sp, length):
     y = noise(length)
-    found = [stats.hegy(y, sp, deterministic=d, trend=t, lags=0).critical_values["5%"] for d, t in CASES]
+    found = [
+        stats.hegy(y, sp, deterministic=d, trend=t, lags=0).critical_values["5%"] for d, t in CASES
+    ]
     # The published points are simulated too, and are good to about 0.1.
     found = np.array(found).T
     assert_allclose([found[0], found[-1], found[1:-1].mean(axis=0)], HEGY[sp, length], atol=0.1)
@@ -31,22 +47,29 @@ def test_hegy_points_in_short_samples(sp, cycles, point):
     assert critical[1:-1].mean() == pytest.approx(point, abs=0.1)
 
 
-@pytest.mark.parametrize(("case", "point"), [(CASES[0], -1.95), (CASES[1], -2.86), (CASES[3], -3.41)])
+@pytest.mark.parametrize(
+    ("case", "point"), [(CASES[0], -1.95), (CASES[1], -2.86), (CASES[3], -3.41)]
+)
 def test_dickey_fuller_points(case, point):
     options = {"deterministic": case[0], "trend": case[1], "lags": 0}
     assert stats.adf(noise(1500), **options).critical_values["5%"] == pytest.approx(point, abs=0.03)
     # Simulated from 20,000 draws, with a standard error of 0.015.
-    assert stats.dhf(noise(400), 1, **options).critical_values["5%"] == pytest.approx(point, abs=0.06)
+    assert stats.dhf(noise(400), 1, **options).critical_values["5%"] == pytest.approx(
+        point, abs=0.06
+    )
 
 
 @pytest.mark.parametrize(
     ("sp", "kind", "tau", "bias"),
     [
-        (4, "none", -1.90, -9.16), (12, "none", -1.80, -11.58),
-        (4, "constant", -2.38, -12.62), (12, "constant", -2.06, -13.65),
-        (4, "seasonal", -4.04, -27.88), (12, "seasonal", -5.82, -59.45),
+        (4, "none", -1.90, -9.16),
+        (12, "none", -1.80, -11.58),
+        (4, "constant", -2.38, -12.62),
+        (12, "constant", -2.06, -13.65),
+        (4, "seasonal", -4.04, -27.88),
+        (12, "seasonal", -5.82, -59.45),
     ],
-)  # fmt: skip
+)
 def test_dhf_points(sp, kind, tau, bias):
     """Dickey, Hasza and Fuller (1984), for a long series."""
     result = stats.dhf(noise(400 * sp), sp, deterministic=kind, lags=0)
@@ -77,7 +100,9 @@ def test_dickeys_medians(sp, median):
 
 @pytest.mark.parametrize(("sp", "cycles", "pairs"), [(52, 5, 2), (168, 3, 2), (365, 4, 1)])
 def test_dickeys_shift_gives_a_normal_test(sp, cycles, pairs):
-    result = stats.long_period(seasonal_walk(noise(sp * cycles, 6000), sp), sp, harmonics=pairs, lags=0)
+    result = stats.long_period(
+        seasonal_walk(noise(sp * cycles, 6000), sp), sp, harmonics=pairs, lags=0
+    )
     assert result.pvalue_method == "normal"
     assert np.mean(result.pvalue < 0.05) == pytest.approx(0.05, abs=rate_error(0.05, 6000))
 
@@ -114,7 +139,9 @@ def test_dhf_fails_under_cauchy_errors_as_oh_and_so_found():
     assert np.mean(pvalue < 0.05) == pytest.approx(0.1502, abs=rate_error(0.15, 10_000, 10_000))
 
 
-@pytest.mark.parametrize(("rho", "power"), [(0.99, 0.1021), (0.95, 0.3672), (0.9, 0.6718), (0.8, 0.9485)])
+@pytest.mark.parametrize(
+    ("rho", "power"), [(0.99, 0.1021), (0.95, 0.3672), (0.9, 0.6718), (0.8, 0.9485)]
+)
 def test_sign_has_oh_and_sos_power(rho, power):
     """Their table 1 says 120 values, and reproduces at 240 with their rule (5)."""
     y = autoregress(shocks("normal", 240, 2000), seasonal_lag(rho, 4))
@@ -140,10 +167,14 @@ def test_mcelroys_size_and_power(phi, rho, null, rates):
     for years, rate in zip([5, 10, 15, 20], rates, strict=True):
         y = autoregress(noise(200 + 12 * years, 1500), mcelroy(phi, rho))[200:]
         result = stats.root_diagnostic(y, frequencies=[np.pi / 6], rho=null, order=3)
-        assert np.mean(result.pvalue < 0.05) == pytest.approx(rate, abs=rate_error(rate, 1500, 5000))
+        assert np.mean(result.pvalue < 0.05) == pytest.approx(
+            rate, abs=rate_error(rate, 1500, 5000)
+        )
 
 
-@pytest.mark.parametrize(("phi", "rho", "null", "g"), [(0.8, 0.9, 0.8, 0.0048), (0.3, 0.8, 0.9, 0.0059)])
+@pytest.mark.parametrize(
+    ("phi", "rho", "null", "g"), [(0.8, 0.9, 0.8, 0.0048), (0.3, 0.8, 0.9, 0.0059)]
+)
 def test_mcelroys_distances(phi, rho, null, g):
     y = autoregress(noise(1_000_000), mcelroy(phi, rho))
     result = stats.root_diagnostic(y, frequencies=[np.pi / 6], rho=null, order=3, difference=False)
@@ -156,7 +187,9 @@ def test_the_arma_form_finds_the_persistence():
     ((low, high),) = result.rho_sets[0]
     assert 0.84 < low < 0.9 < high < 0.96
     assert not any(result.rho_sets[2:])
-    anti = stats.root_diagnostic(y, frequencies=[np.pi], order=(2, 1), rho=0.6, anti=True, alpha=0.01)
+    anti = stats.root_diagnostic(
+        y, frequencies=[np.pi], order=(2, 1), rho=0.6, anti=True, alpha=0.01
+    )
     ((low, high),) = anti.rho_sets[0]
     assert 0.5 < low < 0.6 < high < 0.7
 
@@ -164,7 +197,9 @@ def test_the_arma_form_finds_the_persistence():
 def test_anti_seasonality_marks_over_differencing():
     shocks = noise(252, 200)
     assert stats.root_diagnostic(shocks[12:] - shocks[:-12], 12, anti=True).seasonal.mean() > 0.9
-    assert stats.root_diagnostic(autoregress(shocks, [1, -0.5]), 12, anti=True).seasonal.mean() < 0.05
+    assert (
+        stats.root_diagnostic(autoregress(shocks, [1, -0.5]), 12, anti=True).seasonal.mean() < 0.05
+    )
 
 
 def test_gas_storage():

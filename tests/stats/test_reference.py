@@ -43,11 +43,16 @@ def test_canova_hansen_and_ocsb_equal_r(name):
 @pytest.mark.parametrize("regression", ["n", "c", "ct"])
 @pytest.mark.parametrize("lags", [0, 3, "aic", "bic"])
 def test_adf_equals_statsmodels(y, regression, lags):
-    terms = {"deterministic": "none" if regression == "n" else "constant", "trend": "t" in regression}
+    terms = {
+        "deterministic": "none" if regression == "n" else "constant",
+        "trend": "t" in regression,
+    }
     result = stats.adf(y, lags=lags, max_lags=8, **terms)
     chosen = isinstance(lags, str)
     with warnings.catch_warnings(action="ignore"):
-        tau, _, used, nobs, *_ = adfuller(y, 8 if chosen else lags, regression, lags if chosen else None)
+        tau, _, used, nobs, *_ = adfuller(
+            y, 8 if chosen else lags, regression, lags if chosen else None
+        )
     assert (result.statistic, result.lags, result.nobs) == (pytest.approx(tau), used, nobs)
     if not chosen:  # MacKinnon's p-values are asymptotic, and ours are for this length.
         assert result.pvalue == pytest.approx(mackinnonp(tau, regression), abs=0.03)

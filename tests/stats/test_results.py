@@ -17,7 +17,10 @@ from tests.support import noise, seasonal_walk
 
 SEASONAL = [stats.hegy, stats.dhf, stats.long_period, stats.sign, stats.root_diagnostic, stats.ocsb]
 SEASONAL += [stats.canova_hansen, stats.seasonal_strength]
-TESTS = {test.__name__: partial(test, sp=4) for test in SEASONAL} | {"adf": stats.adf, "kpss": stats.kpss}
+TESTS = {test.__name__: partial(test, sp=4) for test in SEASONAL} | {
+    "adf": stats.adf,
+    "kpss": stats.kpss,
+}
 every_test = pytest.mark.parametrize("test", TESTS.values(), ids=TESTS)
 
 
@@ -84,11 +87,20 @@ def test_the_stated_length_is_enough():
 @pytest.mark.parametrize(
     "options",
     [
-        {"sp": 12.5}, {"sp": 1}, {"deterministic": "dummies"}, {"lags": -1}, {"lags": [0]},
-        {"lags": "hqic"}, {"max_lags": 2.5}, {"pvalue": "exact"}, {"harmonics": 2}, {"trend": "yes"},
-        {"n_draws": 5}, {"random_state": "seed"},
+        {"sp": 12.5},
+        {"sp": 1},
+        {"deterministic": "dummies"},
+        {"lags": -1},
+        {"lags": [0]},
+        {"lags": "hqic"},
+        {"max_lags": 2.5},
+        {"pvalue": "exact"},
+        {"harmonics": 2},
+        {"trend": "yes"},
+        {"n_draws": 5},
+        {"random_state": "seed"},
     ],
-)  # fmt: skip
+)
 def test_bad_options_are_named(options):
     ((name, value),) = options.items()
     with pytest.raises(ParameterError, match=f"^{name} must be") as error:

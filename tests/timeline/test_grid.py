@@ -16,12 +16,26 @@ def place(labels, periods=()):
 
 @pytest.mark.parametrize(
     ("frequency", "period"),
-    [("MS", 12), ("BME", 12), ("WOM-3FRI", 12), ("6MS", 2), ("BQE", 4), ("B", 5), ("h", 24), ("15min", 96), ("4W", 365.25 / 28), ("2D", 3.5)],
+    [
+        ("MS", 12),
+        ("BME", 12),
+        ("WOM-3FRI", 12),
+        ("6MS", 2),
+        ("BQE", 4),
+        ("B", 5),
+        ("h", 24),
+        ("15min", 96),
+        ("4W", 365.25 / 28),
+        ("2D", 3.5),
+    ],
 )
 @pytest.mark.parametrize("absent", [[1], [58], [10, 11, 12, 30]])
 def test_a_gap_anywhere_keeps_its_place(frequency, period, absent):
     kept = np.delete(np.arange(60), absent)
-    assert place(pd.date_range("2019-07-01", periods=60, freq=frequency)[kept]) == (pytest.approx(period), kept.tolist())
+    assert place(pd.date_range("2019-07-01", periods=60, freq=frequency)[kept]) == (
+        pytest.approx(period),
+        kept.tolist(),
+    )
 
 
 def test_two_long_months_in_a_row_are_months():
@@ -40,10 +54,13 @@ def test_steps_that_keep_to_the_wall_clock():
 
 
 def test_local_hours_without_their_zone():
-    spring, autumn = (pd.date_range(day, periods=72, freq="h", tz="Europe/Athens") for day in ("2024-03-30", "2024-10-26"))
+    spring, autumn = (
+        pd.date_range(day, periods=72, freq="h", tz="Europe/Athens")
+        for day in ("2024-03-30", "2024-10-26")
+    )
     assert place(spring.tz_localize(None))[1][-1] == 72
     assert place(autumn.astype(str)) == (24, list(range(72)))
-    with pytest.raises(TimeIndexError, match="03:00:00 is a duplicate.*time zone"):
+    with pytest.raises(TimeIndexError, match=r"03:00:00 is a duplicate.*time zone"):
         place(autumn.tz_localize(None))
 
 

@@ -24,7 +24,7 @@ def null_distributions(
     design: Design, y: Array, fit: Fit, method: str, draws: int | None, seed: int
 ) -> Iterator[tuple[Array, Distribution]]:
     """Yield groups of series with their null distributions, skipping those with no statistic."""
-    pending = ~np.isnan(fit.statistic).any(axis=1)
+    pending = np.isfinite(fit.statistic.sum(axis=1))
     if method.endswith("bootstrap"):
         for one in np.flatnonzero(pending)[:, None]:
             knots = bootstrap(design, y[one], fit.lags[one], method != "bootstrap", draws, seed)
@@ -56,7 +56,7 @@ def tabulated_pvalues(design: Design, y: Array) -> tuple[Array, Array]:
 def _instant(design: Design, y: Array, fit: Fit) -> Iterator[tuple[Array, Distribution]]:
     """Yield the series for which the normal approximation or the tables hold."""
     start, stop = extent(y)
-    computed = ~np.isnan(fit.statistic).any(axis=1)
+    computed = np.isfinite(fit.statistic.sum(axis=1))
     normal = computed & (stop - start >= design.normal_from)
     if normal.any():
         yield np.flatnonzero(normal), Distribution.normal(design, fit.dof[normal])

@@ -35,7 +35,7 @@ _PLAN: dict[type[Design], tuple[list[tuple[str, bool]], int, float]] = {
     DHFDesign: (_SEASONAL_TERMS, 800, 2e8),
     OCSBDesign: (_SEASONAL_TERMS[:1], 600, 3e8),
     ADFDesign: (_PLAIN_TERMS, 300, 9e8),
-    KPSSDesign: (_PLAIN_TERMS[1:], 300, 8e8),
+    KPSSDesign: (_PLAIN_TERMS[1:], 600, 8e8),
 }
 
 
@@ -76,7 +76,9 @@ class Experiment:
         records: dict[str, list[Record]] = {}
         for _ in range(math.ceil(self.designs * effort)):
             design, missing = self._draw(rng)
-            work = self.flops * max(design.sp / 12, 1) ** 0.5 / design.flops(len(missing))
+            # A long period costs more for each draw, and gets part of that back.
+            growth = 0.8 if self.cause == "fixed" else 0.5
+            work = self.flops * max(design.sp / 12, 1) ** growth / design.flops(len(missing))
             for name, record in self._simulate(design, missing, int(max(work, 12)), rng, earlier):
                 records.setdefault(name, []).append(record)
         return records
@@ -106,11 +108,11 @@ class Experiment:
         design = self.test(d, Terms(kind, d, trend, harmonics))
         # Half of the designs are short, where the distributions change fastest.
         least = max(tables.FEWEST_CYCLES * d, design.shortest() + tables.FEWEST_DOF - 1)
-        most = max(60 * d, 1500) if rng.random() < 0.5 else 3 * least
+        most = max(60 * d, 2500) if rng.random() < 0.5 else 3 * least
         length = least + int(_log_uniform(rng, 1 + d / 4, most - least) - 1 - d / 4)
         order = int(_log_uniform(rng, 1, tables.MOST_LAGS + 1))
         if isinstance(design, KPSSDesign):
-            return replace(design, bandwidth=int(rng.random() ** 2 * length / 2)), length
+            return replace(design, bandwidth=int(_log_uniform(rng, 1, length / 2)) - 1), length
         if self.cause in METHODS:
             design = replace(design, lags=LagRule.up_to(order, self.cause))
             default = design.with_default_lags(length)
@@ -137,8 +139,7 @@ class Experiment:
         unchosen = replace(design, lags=LagRule(lags=design.lags.lags))
         widest = next(null_fits(unchosen, rng.standard_normal, missing, 1))
         case = Case(widest.nobs, widest.dof, widest.lags.sum(axis=1), widest.lost)
-        harmonics = np.array([statistic.harmonic for statistic in design.statistics])
-        values = variables(design, case, harmonics)[0]
+        values = variables(design, case, self.cause)[0]
         # Harmonics share a bin if they are about as far from zero and from the fitted sinusoids.
         bins = (
             (s.name, s.harmonic.bit_length(), abs(s.harmonic - design.terms.harmonics).bit_length())

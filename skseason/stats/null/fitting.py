@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import lapack
 
 from skseason._typing import Array
 from skseason.stats.null.distribution import SCORES
 from skseason.stats.null.experiments import Record
 from skseason.stats.null.surface import Surface, features, monomials
 
-_MOST_TERMS = 1700
+_MOST_TERMS = 1500
 # No polynomial is exact: this keeps the most precise records from bending it.
 _MODEL_VARIANCE = 0.01**2
 _FEWEST_DRAWS_FOR_SHAPE = 200
@@ -37,7 +37,7 @@ def fit_surface(records: Sequence[Record]) -> Surface:
         _ridge(x, groups, column - score, 0.5 * np.exp(score**2 / 2.2) / draws)
         for score, column in zip(SCORES, np.array([r.shape for r in large]).T, strict=True)
     ]
-    return Surface(terms, moments.astype("f4"), shape_terms, np.column_stack(shape).astype("f4"))
+    return Surface(terms, moments.astype("f4"), shape_terms, np.column_stack(shape).astype("f2"))
 
 
 def _features(records: Sequence[Record], terms: Array) -> Array:
@@ -53,10 +53,10 @@ def _ridge(x: Array, groups: Array, y: Array, variance: Array) -> Array:
     gram, moments = weighted.T @ x, weighted.T @ y
     _, group = np.unique(groups, return_inverse=True)
     penalty = np.full(len(gram), 10.0)
-    for _ in range(6):
-        covariance = cho_solve(cho_factor(gram + np.diag(penalty)), np.eye(len(gram)))
-        coefficients = covariance @ moments
-        determined = np.bincount(group, 1 - penalty * covariance.diagonal())
+    for _ in range(12):
+        root = lapack.dtrtri(np.linalg.cholesky(gram + np.diag(penalty)), lower=True)[0]
+        coefficients = root.T @ (root @ moments)
+        determined = np.bincount(group, 1 - penalty * (root * root).sum(axis=0))
         penalty = np.clip(determined / np.bincount(group, coefficients**2 + 1e-12), 0.01, 1e7)[
             group
         ]

@@ -27,14 +27,16 @@ class Case(NamedTuple):
 
 
 # The first variables are those of the polynomials, each between about -1 and 1. The rest are
-# multipliers, by which a polynomial of lower degree is scaled.
+# multipliers, by which a polynomial of lower degree is scaled, and the last scales every term.
 SMOOTH = 13
 _ROOT_PERIOD, _RIPPLE, _LATE_RIPPLE, _ODD, _TWO, _FULL = range(SMOOTH, SMOOTH + 6)
 
 
-def variables(design: Design, case: Case, harmonics: Array) -> Array:
-    """Describe designs as (case, statistic, variable), given each statistic's pair or 0."""
+def variables(design: Design, case: Case, cause: str) -> Array:
+    """Describe designs as (case, statistic, variable), for the fixed surface or a correction."""
     d, terms = design.sp, design.terms
+    harmonics = np.array([statistic.harmonic for statistic in design.statistics])
+    pooled = np.array([statistic.pooled for statistic in design.statistics])
     nobs, dof, lags, lost = (np.asarray(x, dtype=float)[:, None] for x in case)
     if isinstance(design, StabilityDesign):
         lags = lags + design.bandwidth
@@ -60,11 +62,13 @@ def variables(design: Design, case: Case, harmonics: Array) -> Array:
     # Seasons have unequal numbers of rows unless the cycles are whole.
     parts = [(rows / d) % 1 for rows in (nobs, nobs + lags)]
     multipliers = [
-        np.sqrt(d * dof / (d + dof)) / 4,
+        pooled * np.sqrt(d * dof / (d + dof)) / 4,
         *(16 * part * (1 - part) * per_cycle**2 for part in parts),
         (d % 2) * 3 / d,
         float(d == 2),
         float(terms.kind == "seasonal"),
+        # A correction fades out with its cause.
+        {"fixed": 1.0, "gaps": 2 * lost}.get(cause, np.sqrt(4 * lags / (lags + dof))),
     ]
     return np.stack(np.broadcast_arrays(*(2 * x - 1 for x in unit), *multipliers), axis=-1)
 
@@ -99,7 +103,7 @@ def monomials(active: tuple[int, ...], degree: int) -> tuple[Array, Array]:
 def features(values: Array, terms: Array) -> Array:
     """Evaluate ``terms`` at (..., variable) ``values``."""
     padded = np.concatenate([values, np.ones((*values.shape[:-1], 1))], axis=-1)
-    product = padded[..., terms[:, 0]]
+    product = values[..., -1:] * padded[..., terms[:, 0]]
     for column in terms.T[1:]:
         product *= padded[..., column]
     return np.asarray(product)

@@ -100,10 +100,9 @@ def _shipped_knots(design: Design, cases: bytes) -> Array:
 def _knots(design: Design, cases: Array, surfaces: Mapping[str, Surface]) -> Array:
     nobs, dof, lags, _, lost = cases.T
     actual = Case(nobs, dof, lags, lost / 100)
-    harmonics = np.array([statistic.harmonic for statistic in design.statistics])
 
-    def evaluate(key: str, case: Case, rows: Array) -> Array:
-        values = variables(design, Case(*(x[rows] for x in case)), harmonics)
+    def evaluate(key: str, case: Case, rows: Array, cause: str = "fixed") -> Array:
+        values = variables(design, Case(*(x[rows] for x in case)), cause)
         parts = groups(statistic.name for statistic in design.statistics)
         found = [
             (columns, surfaces[f"{key}/{n}"].knots(values[:, columns])) for n, columns in parts
@@ -122,7 +121,7 @@ def _knots(design: Design, cases: Array, surfaces: Mapping[str, Surface]) -> Arr
         key = correction_key(design, cause)
         # KPSS needs no correction, and the builder looks up scores before it has one.
         if rows.any() and f"{key}/{design.statistics[0].name}" in surfaces:
-            knots[rows] = quantiles_at(knots[rows], evaluate(key, case, rows))
+            knots[rows] = quantiles_at(knots[rows], evaluate(key, case, rows, cause))
     return knots
 
 

@@ -32,7 +32,12 @@ def test_tables_hold_their_size(sp, length, draws, options):
     Y = seasonal_walk(noise(length, draws), sp)
     hegy, dhf = stats.hegy(Y, sp, **options), stats.dhf(Y, sp, **options)
     assert hegy.pvalue_method == dhf.pvalue_method == "table"
-    found = [hegy.pvalue[:, [0, 1, sp // 4, -1]], hegy.joint_pvalue, dhf.pvalue, dhf.normalized_bias_pvalue]
+    found = [
+        hegy.pvalue[:, [0, 1, sp // 4, -1]],
+        hegy.joint_pvalue,
+        dhf.pvalue,
+        dhf.normalized_bias_pvalue,
+    ]
     for level in (0.01, 0.05, 0.5):
         assert_size(found, draws, level)
 
@@ -70,7 +75,9 @@ def test_critical_values_agree_with_pvalues(test):
         assert np.array_equal(beyond & same_side, result.pvalue < level)
 
 
-@pytest.mark.parametrize(("method", "draws"), [("simulate", 20_000), ("bootstrap", 4000), ("wild_bootstrap", 4000)])
+@pytest.mark.parametrize(
+    ("method", "draws"), [("simulate", 20_000), ("bootstrap", 4000), ("wild_bootstrap", 4000)]
+)
 def test_other_methods_agree_with_the_tables(method, draws):
     y = seasonal_walk(noise(400), 4)
     result = stats.hegy(y, 4, pvalue=method, n_draws=draws, random_state=1)

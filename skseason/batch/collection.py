@@ -99,8 +99,9 @@ def decide(
         refuse("n_jobs", "None or a whole number other than 0", n_jobs)
     if executor is not None and not hasattr(executor, "submit"):
         refuse("executor", "None, a concurrent.futures executor or a Dask client", executor)
-    periods = options.sp if isinstance(options.sp, tuple) else ()
-    reader = Reader(id_col, time_col, target_col, periods, check_whole("chunk_size", chunk_size, 1))
+    reader = Reader(
+        id_col, time_col, target_col, options.periods, check_whole("chunk_size", chunk_size, 1)
+    )
     if is_dask_frame(data):
         return decide_lazily(data, reader, options)
 
