@@ -112,7 +112,7 @@ class Experiment:
         length = least + int(_log_uniform(rng, 1 + d / 4, most - least) - 1 - d / 4)
         order = int(_log_uniform(rng, 1, tables.MOST_LAGS + 1))
         if isinstance(design, KPSSDesign):
-            return replace(design, bandwidth=int(_log_uniform(rng, 1, length / 2)) - 1), length
+            return replace(design, bandwidth=int(_log_uniform(rng, 1, length / 4 + 1)) - 1), length
         if self.cause in METHODS:
             design = replace(design, lags=LagRule.up_to(order, self.cause))
             default = design.with_default_lags(length)

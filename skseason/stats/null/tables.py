@@ -40,7 +40,7 @@ def covers(design: Design, fit: Fit, span: Array) -> Array:
     ):
         return np.zeros(len(span), dtype=bool)
     if isinstance(design, StabilityDesign):
-        return np.asarray(fit.dof >= max(FEWEST_DOF, 2 * design.bandwidth))
+        return np.asarray(fit.dof >= 4 * max(FEWEST_DOF, design.bandwidth))
     widest = _widest(design, _cases(fit))
     return np.asarray(
         (span >= FEWEST_CYCLES * design.sp)
