@@ -46,7 +46,9 @@ def detect_periods(x: Array) -> tuple[float, ...]:
         for period in _nested(spectrum, _reduce(spectrum, best)):
             found.add(period := _snap(spectrum, period))
             spectrum = spectrum.without(period)
-    return tuple(sorted(found)) or (1,)
+    # Two calendar periods interact, and holidays add teeth. Other peaks beside them are those.
+    calendar = found.intersection(_CALENDAR)
+    return tuple(sorted(calendar if len(calendar) > 1 else found)) or (1,)
 
 
 def follows_calendar(x: Array, exact: float) -> Array:

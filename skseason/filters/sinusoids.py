@@ -14,6 +14,9 @@ from skseason._typing import Array
 from skseason.filters.cascade import Cascade, Span
 from skseason.stats._deterministic import Terms, has_rows, sinusoids
 
+# Down to this ratio of its eigenvalues, a Gram matrix keeps twelve digits.
+_WELL_CONDITIONED = 1e-4
+
 
 class Estimate(NamedTuple):
     """A regression through a filter."""
@@ -70,9 +73,7 @@ def regress_through(cascade: Cascade, x: Array, columns: Array) -> Estimate:
             continue
         design = cascade.apply(np.where(missing[members[0]], np.nan, columns))[:, rows]
         sizes = np.maximum(np.abs(design).max(axis=1), 1e-9)
-        left, strength, right = np.linalg.svd(design / sizes[:, None], full_matrices=False)
-        rank = int((strength > 1e-10 * strength[0]).sum())
-        left, strength, right = left[:, :rank], strength[:rank], right[:rank]
+        left, strength, right = _decompose(design / sizes[:, None])
         for some in chunks(len(members), 1e6 / len(rows)):
             place = members[some, None], rows
             effects = found.residuals[place] @ right.T
@@ -95,6 +96,16 @@ def regression_amplitudes(
     amplitudes = np.zeros((len(x), wanted[-1] + 1), dtype=complex)
     amplitudes[:, wanted] = pairs[..., 0] - 1j * pairs[..., 1]
     return amplitudes, found
+
+
+def _decompose(design: Array) -> tuple[Array, Array, Array]:
+    """Return the singular value decomposition of (column, time), without its null directions."""
+    squares, left = np.linalg.eigh(design @ design.T)
+    if squares[0] > _WELL_CONDITIONED * squares[-1]:  # The small Gram matrix is much faster.
+        return left, np.sqrt(squares), left.T @ design / np.sqrt(squares)[:, None]
+    left, strength, right = np.linalg.svd(design, full_matrices=False)
+    kept = strength > 1e-10 * strength[0]
+    return left[:, kept], strength[kept], right[kept]
 
 
 def _fourier_scale(sp: int) -> Array:
