@@ -53,6 +53,13 @@ def count(y: Array) -> Array:
     return np.asarray((y == y).sum(axis=-1))
 
 
+def count_gaps(y: Array) -> Array:
+    """Count the runs of missing values between observed ones."""
+    observed = y == y
+    runs = observed[:, 0] + (observed[:, 1:] > observed[:, :-1]).sum(axis=1)
+    return np.asarray((runs - 1).clip(0))
+
+
 def mean(y: Array) -> Array:
     """Average the observed values along the last axis, giving 0 where there are none."""
     values, observed = split_missing(y)

@@ -9,13 +9,13 @@ from skseason._arrays import count, groups, left_aligned
 from skseason._typing import Array
 from skseason.stats._deterministic import Terms
 from skseason.stats._lags import LagRule
+from skseason.stats._persistence import root_pvalues
 from skseason.stats._sample import Sample
 from skseason.stats._sieve import Polynomials, fit_autoregression
 from skseason.stats.dhf import DHFDesign
 from skseason.stats.hegy import HEGYDesign
 from skseason.stats.long_period import SHORTEST_NORMAL_PERIOD, LongPeriodDesign
 from skseason.stats.null import tables, tabulated_pvalues
-from skseason.stats.root_diagnostic import root_pvalues
 from skseason.stats.sign import sign
 
 # With fewer cycles HEGY rejects hardly anything, so it cannot single out a harmonic.

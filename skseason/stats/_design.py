@@ -107,10 +107,17 @@ class Design(ABC):
         lost = sum(self.null_differences) + self.lags.order
         return lost + self.regressors + len(self.lags.lags) + 1
 
-    def with_default_lags(self, length: int) -> Self:
+    @property
+    def rows_lost_to_a_gap(self) -> int:
+        """The rows that need a missing value, beside its own, when there are no lags."""
+        return 1
+
+    def with_default_lags(self, length: int, gaps: int = 0) -> Self:
         """Give a lag method its candidates: Schwert's number, within a third of the freedom."""
         spare = length - replace(self, lags=LagRule()).shortest() + 1
-        order = min(math.ceil(12 * (length / 100) ** 0.25), max(spare, 0) // 6, 36)
+        spare = max(spare - gaps * self.rows_lost_to_a_gap, 0)
+        # A lag costs a coefficient, a row at the start, and a row at every gap.
+        order = min(math.ceil(12 * (length / 100) ** 0.25), spare // (3 * (2 + gaps)), 36)
         return replace(self, lags=LagRule.up_to(order, self.lags.method))
 
     def integrate(self, noise: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from skseason._arrays import count, groups
+from skseason._arrays import count, count_gaps, groups
 from skseason._parameters import check_choice, check_seed, check_whole
 from skseason._typing import Array, Seed
 from skseason.stats._design import Design
@@ -77,9 +77,10 @@ def infer(
     lengths = count(sample.values)
     if design.lags.method == "fixed" or max_lags is not None:
         return infer_by_group(sample, 0 * lengths, lambda _: design, pvalue, n_draws, random_state)
-    designs = {n: design.with_default_lags(n) for n in np.unique(lengths).tolist()}
+    shapes = list(zip(lengths.tolist(), count_gaps(sample.values).tolist(), strict=True))
+    designs = {shape: design.with_default_lags(*shape) for shape in set(shapes)}
     by_order = {found.lags.order: found for found in designs.values()}
-    orders = np.array([designs[n].lags.order for n in lengths.tolist()])
+    orders = np.array([designs[shape].lags.order for shape in shapes])
     return infer_by_group(sample, orders, by_order.__getitem__, pvalue, n_draws, random_state)
 
 

@@ -80,6 +80,11 @@ class HEGYDesign(Design):
         return self.terms.size + self.sp
 
     @property
+    def rows_lost_to_a_gap(self) -> int:
+        """Every row needs the whole cycle before it."""
+        return self.sp
+
+    @property
     def family(self) -> str:
         """The name of the tables for this test."""
         return "hegy"
@@ -159,7 +164,8 @@ def hegy(
         The lags of the seasonal difference: their number, the lags themselves, or how to choose
         them. ``"significance"`` drops the weakest until all are significant at 10%.
     max_lags : int, optional
-        The highest lag to consider. The default is ``12 (n / 100) ** 0.25``, less in short series.
+        The highest lag to consider. The default is ``12 (n / 100) ** 0.25``, less in short or
+        gapped series.
     pvalue : {"table", "simulate", "bootstrap", "wild_bootstrap"}, default="table"
         The null distribution: the shipped tables, a Gaussian simulation of this exact design, or
         a resampling of the residuals. The wild bootstrap allows for a variance that changes with
