@@ -23,6 +23,7 @@ __all__ = [
     "NotNumericError",
     "ParameterError",
     "SavedStateError",
+    "ScaleWarning",
     "SkseasonError",
     "SkseasonWarning",
     "TimeIndexError",
@@ -82,6 +83,10 @@ class UndecidedWarning(SkseasonWarning):
 
 class AlignmentWarning(SkseasonWarning):
     """The place of some rows in time, or a value between them, had to be assumed."""
+
+
+class ScaleWarning(SkseasonWarning):
+    """A series that is filtered in logarithms has a later value that is not positive."""
 
 
 class VarianceInflationWarning(SkseasonWarning):

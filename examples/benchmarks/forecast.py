@@ -45,7 +45,8 @@ def boosting(X, y):
 
 def through_differences(y, case, model, D, choose_d):
     polynomial = seasonal_lag(1, case.sp) if D else np.ones(1)
-    for _ in range(choose_d(np.convolve(y, polynomial, "valid"))):
+    # Allowing a second ordinary difference makes every peer worse.
+    for _ in range(choose_d(np.convolve(y, polynomial, "valid"), max_d=1)):
         polynomial = np.convolve(polynomial, [1, -1])
     future = model(np.convolve(y, polynomial, "valid"), case.sp, len(case.test))
     if len(polynomial) == 1:
@@ -67,7 +68,7 @@ def ocsb(case, model):
 
 
 def span(case, model):
-    return through_differences(case.train, case, model, 1, lambda _: 0)
+    return through_differences(case.train, case, model, 1, lambda y, max_d: 0)
 
 
 def deseasonalized(form, case, model):

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from skseason._parameters import check_switch, check_whole, is_whole, refuse
+from skseason._parameters import check_switch, check_whole, is_sequence, is_whole, refuse
 from skseason._typing import Harmonics, Periods
 from skseason.batch.chunks import Chunk, Reader
 from skseason.batch.cluster import decide_lazily, is_dask_frame
@@ -95,6 +95,8 @@ def decide(
         sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative
     )
     show = check_switch("progress", progress)
+    if is_sequence(id_col):
+        refuse("id_col", "one column (index by several, and then time, to use them all)", id_col)
     if n_jobs is not None and not (is_whole(n_jobs) and n_jobs):
         refuse("n_jobs", "None or a whole number other than 0", n_jobs)
     if executor is not None and not hasattr(executor, "submit"):

@@ -223,7 +223,7 @@ class Decision(Recipe):
         return str(Summary.of(self._sentences()))
 
     def __repr__(self) -> str:
-        names = "kind", "sp", "unit_roots", "damping", "sinusoids", "status"
+        names = "kind", "sp", "unit_roots", "damping", "sinusoids", "difference", "power", "status"
         return "Decision(" + ", ".join(f"{name}={getattr(self, name)!r}" for name in names) + ")"
 
     def _repr_html_(self) -> str:

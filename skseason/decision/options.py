@@ -83,6 +83,8 @@ class Options:
         if options.periods:
             options.given_roots(options.periods)
         if named is not None and unit_roots is None:
+            if named.sp is not None and _check_periods(named.sp) != options.sp:
+                refuse("The test's sp", f"None or the filter's, {sp!r}", named.sp)
             for period in options.periods:
                 named.check_period(period)
         return options

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.signal import fftconvolve
 
 from skseason._arrays import groups, mean, stacked
@@ -23,6 +24,7 @@ from skseason.exceptions import (
     DataError,
     MissingHistoryError,
     SavedStateError,
+    ScaleWarning,
     VarianceInflationWarning,
 )
 from skseason.filters.bank import FilterBank
@@ -54,6 +56,8 @@ class FilterState:
     ) -> "FilterState":
         """Decide each series, unless ``pin`` holds decisions, and estimate the filters."""
         history, origin, known = rows.on_grid(len(names))
+        if isinstance(pin, pd.Series) and pin.index.is_unique and set(names) <= set(pin.index):
+            pin = pin.loc[names]  # A column of decide's table names its series.
         decisions = pinned_decisions(pin, len(names))
         if decisions is None:
             periods = {grid: period_of(grid) for grid in set(grids)}
@@ -90,6 +94,7 @@ class FilterState:
     def transform(self, rows: Rows, blank_warmup: bool = False) -> Array:
         """Filter rows. Where they overlap the history, their own values count."""
         times = self._times(rows)
+        self._check_positive(rows)
         self._check_history(rows, times, inverse=False)
         z = self.bank.transform(rows.laid_over(self.history, times))[rows.series, times.clip(0)]
         return np.where((times < 0) | (blank_warmup & self._warming(rows, times)), np.nan, z)
@@ -108,6 +113,7 @@ class FilterState:
 
     def extended(self, rows: Rows) -> "FilterState":
         """Add rows to the history, keeping the decisions and the coefficients."""
+        self._check_positive(rows)
         history = rows.laid_over(self.history, self._times(rows))
         known = np.maximum(self.known, rows.stop(len(self.names)) - self.origin)
         return replace(self, history=history, known=known)
@@ -130,6 +136,17 @@ class FilterState:
                 "order, as TimeSeriesSplit does, and do not shuffle."
             )
         return times
+
+    def _check_positive(self, rows: Rows) -> None:
+        logged = np.array([one.power == 0 for one in self.decisions])
+        if logged.any() and (bad := logged[rows.series] & (rows.values <= 0)).any():
+            warnings.warn(
+                f"{self.names[rows.series[bad][0]]!r} is filtered in logarithms, and holds "
+                f"{rows.values[bad][0]:g}. That is a huge outlier, which distorts what follows. "
+                "Mark it as missing, or fit again.",
+                ScaleWarning,
+                stacklevel=4,
+            )
 
     def _warming(self, rows: Rows, times: Array) -> Array:
         return np.asarray(times < np.array([one._degree for one in self.decisions])[rows.series])

@@ -18,7 +18,7 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
 
     It is for models that want regressors, not a filtered target. Only the index of ``X`` is
     used. Harmonics with a unit root are included, as the closest that regressors come to one,
-    and a series without seasonality gives no columns.
+    and a series without seasonality gives one column of zeros, ``no_seasonality``.
 
     Parameters
     ----------
@@ -96,6 +96,7 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
         times = self._place(X) - self._training.min()
         waves = [sinusoids(times, sp, harmonics) for sp, harmonics in self._harmonics().items()]
         columns = np.vstack(waves).T
+        columns = columns if columns.shape[1] else np.zeros((len(times), 1))
         if not isinstance(X, pd.Index | pd.Series | pd.DataFrame):
             return columns
         index = X if isinstance(X, pd.Index) else X.index
@@ -124,7 +125,7 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
                 raise DataError("input_features is not equal to feature_names_in_.")
             if len(input_features) != getattr(self, "n_features_in_", len(input_features)):
                 raise DataError("input_features should have length equal to the fitted columns.")
-        return np.array(names, dtype=object)
+        return np.array(names or ["no_seasonality"], dtype=object)
 
     def _harmonics(self) -> dict[float, Array]:
         chosen: dict[float, set[int]] = {}

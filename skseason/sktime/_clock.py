@@ -75,17 +75,35 @@ class Clock:
                 return pd.date_range(first, periods=length, freq=step, name=name)
         return pd.RangeIndex(self.origin, self.origin + length)
 
-    def exogenous(self, X: pd.DataFrame, length: int) -> pd.DataFrame:
+    def relabelled(self, rows: Any, may_follow: bool = False) -> Any:
+        """Label rows as the fitted ones are.
+
+        With ``may_follow``, a few rows that merely count from 0 are those after the cutoff.
+        """
+        if rows is None or not len(rows):
+            return rows
+        counted = rows.index.equals(pd.RangeIndex(len(rows)))
+        if may_follow and counted and (self.grid.kind != "integer" or len(rows) < self.known):
+            return rows.set_axis(self.labels(self.known + np.arange(len(rows))))
+        times = self.times(rows.index)
+        return (
+            rows
+            if rows.index.dtype == self.stamps.labels.dtype
+            else rows.set_axis(self.labels(times))
+        )
+
+    def exogenous(self, X: pd.DataFrame, length: int, observed: Array) -> pd.DataFrame:
         """Return a row of the sorted ``X`` for each time. An absent one repeats the row before."""
         times, wanted = self.times(X.index), np.arange(length)
         if length > self.known > times[-1]:
             raise MissingHistoryError(
                 "The forecaster was fitted with X. Pass X for the horizon too."
             )
-        if absent := int((~np.isin(wanted[self.known :], times)).sum()):
+        needed = np.r_[observed, np.ones(length, dtype=bool)][:length]
+        if absent := int((needed & ~np.isin(wanted, times)).sum()):
             warnings.warn(
-                f"X lacks {absent} of the steps up to the end of the horizon, and the forecast "
-                "builds on every step. Each repeats the row before it. Pass X for all of them.",
+                f"X lacks {absent} of the steps that were observed or lead up to the end of the "
+                "horizon. Each repeats its nearest row. Pass X for all of them.",
                 AlignmentWarning,
                 stacklevel=6,
             )

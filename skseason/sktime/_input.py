@@ -48,14 +48,6 @@ def admit_features(X: Any) -> Any:
     return X if X.index.is_monotonic_increasing else X.sort_index()
 
 
-def encode_features(X: pd.DataFrame, names: list[Any] | None) -> pd.DataFrame:
-    """Encode exogenous rows as floats with none missing, under the fitted ``names`` if given."""
-    encoded = pd.get_dummies(X.reset_index(drop=True)).select_dtypes(["number", "bool"])
-    if names is not None:
-        encoded = encoded.reindex(columns=names, fill_value=0)
-    return encoded.astype(float).ffill().bfill().fillna(0.0)
-
-
 def sktime_index(stamps: Stamps) -> pd.Index:
     """Return the labels in one of the index types that sktime takes."""
     labels = stamps.labels

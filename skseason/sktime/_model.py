@@ -12,16 +12,19 @@ from skseason._saved import check_version
 from skseason._typing import Array
 from skseason.estimators._common import FORMAT_VERSION
 from skseason.estimators._state import FilterState
+from skseason.exceptions import ParameterError
 from skseason.filters.autoregression import Autoregression
 from skseason.filters.bank import Fitted
 from skseason.filters.uncertainty import Errors
+from skseason.sktime import _features
 from skseason.sktime._clock import Clock, overlaid
-from skseason.sktime._input import encode_features
 from skseason.timeline.grid import Grid
 from skseason.timeline.rows import Rows
 from skseason.timeline.stamps import required_stamps
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
+# Features usually act on the level, so they are filtered like it unless this much is gained.
+_CLEARLY_BETTER = 0.97
 
 
 class Forecast(NamedTuple):
@@ -63,10 +66,12 @@ class Model:
     y: pd.Series
     X: pd.DataFrame | None
     frequency: Any
+    filter_features: bool = False  # Whether the inner forecaster gets X filtered.
     inner: Any = None
     # An autoregression is always fitted: it is the default forecaster, and the model of errors.
     autoregression: tuple[Any, ...] = ()
     features: list[Any] | None = None
+    raw_features: bool = False  # Whether X explains the filtered series better as it is.
     start: int = 0  # The first time that is trained on.
 
     def fitted(self, forecaster: Any, fh: ForecastingHorizon | None, blank_warmup: bool) -> "Model":
@@ -78,25 +83,44 @@ class Model:
         (decision,), z = self.filters.decisions, model._filtered()
         rows = model._exogenous(None, len(z))
         if rows is not None:
-            model = replace(model, features=encode_features(rows, None).columns.tolist())
+            model = replace(model, features=_features.encode(rows, None).columns.tolist())
         # Behind an undamped filter the warm-up rows are all alike, which would hide the noise.
         skipped = blank_warmup or not any(part.damping for part in decision.parts)
         warm = decision._degree * (skipped and len(z) > 2 * decision._degree)
         spent = 2 * sum(len(part.sinusoids) for part in decision.parts) + decision._degree - warm
         periods = [part.sp for part in decision.parts]
-        found = Autoregression.fit(z[warm:], model._features(rows, len(z))[warm:], periods, spent)
-        model = replace(model, autoregression=tuple(found), start=warm * blank_warmup)
+        fits = []
+        for raw in (False, True)[: 1 + bool(model.features and decision._degree)]:
+            features = replace(model, raw_features=raw)._features(rows, len(z))
+            fits.append(Autoregression.fit(z[warm:], features[warm:], periods, spent))
+        raw = fits[-1].deviation < _CLEARLY_BETTER * fits[0].deviation
+        model = replace(
+            model, autoregression=tuple(fits[raw]), raw_features=raw, start=warm * blank_warmup
+        )
         if model.inner is None or np.isnan(z).all():
             return replace(model, inner=None)
         steps = None
         if fh is not None and model._fixed_horizon:
             steps = np.arange(1, max(model.clock.horizon(fh)[1].max() - len(z), 0) + 2)
-        model.inner.fit(*model._for_inner(z, rows, model.start), fh=steps)
+        try:
+            model.inner.fit(*model._for_inner(z, rows, model.start), fh=steps)
+        except ValueError as error:
+            error.add_note(
+                "SeasonalForecaster gives its forecaster the filtered series, which has no "
+                "seasonality and can be negative. Turn off that forecaster's own seasonal "
+                "adjustment and any multiplicative option."
+            )
+            raise
         return model
 
-    def carried_forward(self, y: pd.Series) -> "Model":
-        """Run the filter and the inner forecaster over new rows, changing no coefficient."""
-        times, before = self.clock.times(y.index), len(self._filtered())
+    def carried_forward(self, changed: Any) -> "Model":
+        """Run the filter and the inner forecaster up to the last row, changing no coefficient.
+
+        ``changed`` is the first label whose value may be new.
+        """
+        times, before = self.clock.times(self.y.index), len(self._filtered())
+        fresh = (self.y.index >= changed) | (times >= self.clock.known)
+        y, times = self.y[fresh], times[fresh]
         state = self.filters.extended(Rows.wide(y.to_numpy(float)[None], times + self.clock.origin))
         known = np.maximum(times[-1:] + 1, 1)
         model = replace(
@@ -175,18 +199,30 @@ class Model:
         return np.asarray(self._filter.transform(history[:, :stop])[0])
 
     def _exogenous(self, X: pd.DataFrame | None, length: int) -> pd.DataFrame | None:
-        return None if self.X is None else self.clock.exogenous(overlaid(self.X, X), length)
+        if self.X is None:
+            return None
+        clock, seen = self.clock, ~np.isnan(self.filters.history[0])
+        if X is not None:
+            X = clock.relabelled(_features.check_same_columns(X, self.X), length > clock.known)
+        rows = clock.exogenous(overlaid(self.X, X), length, seen)
+        if self.inner is None:
+            _features.warn_of_missing(rows.iloc[clock.known :])
+        return rows
 
     def _features(self, rows: pd.DataFrame | None, length: int) -> Array:
-        """Filter the exogenous rows like the series, as (time, feature)."""
+        """Return the autoregression's (time, feature)."""
         if rows is None or not self.features:
             return np.zeros((length, 0))
-        values = encode_features(rows, self.features).to_numpy().T
-        return np.asarray(self._filter.recipe._cascade.apply(values - values[:, :1]).T)
+        encoded = _features.encode(rows, self.features)
+        if not self.raw_features:
+            encoded = _features.filtered(encoded, self._filter.recipe)
+        return np.asarray(encoded, dtype=float)
 
     def _for_inner(self, z: Array, rows: pd.DataFrame | None, start: int) -> tuple[pd.Series, Any]:
         """Index the rows from ``start`` on for the inner forecaster, with no value missing."""
         index = self.clock.regular_index(len(z))
+        if rows is not None and self.filter_features:
+            rows = _features.filtered(rows, self._filter.recipe)
         series = pd.Series(
             np.where(np.isnan(z), self._filter.centre[0], z), index, name=self.y.name
         )
@@ -206,6 +242,11 @@ class Model:
             predicted[inside] = np.ravel(self.inner.predict(inside - known + 1, X))
         if len(reference) > known:
             future = self.inner.predict(*self._inner_horizon(reference, known, rows))
+            if len(future) < len(reference) - known:
+                raise ParameterError(
+                    f"The forecaster was fitted for {len(future)} steps, and fh now reaches "
+                    f"{len(reference) - known}. Fit with a longer fh, or update with update_params."
+                )
             predicted[known:] = np.ravel(future)[: len(reference) - known]
         return predicted
 

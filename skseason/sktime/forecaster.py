@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
+import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skseason._parameters import refuse
+from skseason._parameters import check_flag, refuse
 from skseason._typing import Harmonics, Periods
 from skseason.decision.alerts import warn_undecided
 from skseason.estimators._common import Versioned, store_arguments
@@ -30,13 +31,16 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
     Parameters
     ----------
     forecaster : sktime forecaster, optional
-        The model for the filtered series, which receives ``X`` unchanged. The default is a fast
-        autoregression, on ``X`` filtered like the series.
+        The model for the filtered series. The default is a fast autoregression.
     sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, decision
         As in :class:`skseason.SeasonalFilter`.
     warmup : {"backcast", "nan"}, default="backcast"
         With ``"nan"``, the rows that need values from before the series are not trained on, and
         their in-sample predictions are NaN.
+    filter_features : bool, default=False
+        Give ``forecaster`` the numeric columns of ``X`` filtered like the series. Use it for
+        features that act on the level, such as a promotion, whose effect would otherwise be
+        carried forward. The default autoregression finds this out by itself.
 
     Attributes
     ----------
@@ -70,6 +74,7 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
     _config: ClassVar[dict[str, Any]] = {"remember_data": True}
     forecaster: Any
     warmup: str
+    filter_features: bool
 
     def __init__(
         self,
@@ -86,6 +91,7 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         multiplicative: bool | str = "auto",
         decision: Any = None,
         warmup: str = "backcast",
+        filter_features: bool = False,
     ) -> None:
         store_arguments(self, locals())
         super().__init__()
@@ -131,11 +137,22 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         SeasonalForecaster
             The updated forecaster.
         """
-        super().update(
-            y if y is None or not len(y) else admit(y, "y")[0], admit_features(X), update_params
-        )
+        self.check_is_fitted()
+        if y is not None and len(y):
+            y, X = admit(y, "y")[0], admit_features(X)
+            if hasattr(self, "_model") and self._model.placed:
+                y, X = (self._labelled(rows) for rows in (y, X))
+        super().update(y, X, update_params)
         self._gather()
         return self
+
+    def _labelled(self, rows: Any) -> Any:
+        """Label new rows as the fitted ones are. Rows without labels follow the cutoff."""
+        clock = self._model.clock
+        if isinstance(rows, np.ndarray):
+            make = pd.Series if rows.ndim == 1 else pd.DataFrame
+            return make(rows, clock.labels(clock.known + np.arange(len(rows))))
+        return clock.relabelled(rows) if isinstance(rows, pd.Series | pd.DataFrame) else rows
 
     def _gather(self) -> bool:
         """Collect the decisions if sktime has given each series a forecaster of its own."""
@@ -144,6 +161,7 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         return several
 
     def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> Self:
+        self._rows = y
         return self._fit_rows(y, X, fh, getattr(y.index, "freq", None))
 
     def _fit_rows(self, y: pd.Series, X: pd.DataFrame | None, fh: Any, frequency: Any) -> Self:
@@ -151,17 +169,21 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
             refuse("forecaster", "None or an sktime forecaster", self.forecaster)
         blank = blank_warmup(self.warmup)
         filters, _ = fit_table(self, Table.read(y, "y"))
-        self._model = Model(filters, y, X, frequency).fitted(self.forecaster, fh, blank)
+        unfitted = Model(
+            filters, y, X, frequency, check_flag("filter_features", self.filter_features)
+        )
+        self._model = unfitted.fitted(self.forecaster, fh, blank)
         self.decisions_, self.forecaster_ = list(filters.decisions), self._model.inner
         return self
 
     def _update(self, y: pd.Series, X: Any = None, update_params: bool = True) -> Self:
         model = self._model
-        # Rows after the new cutoff are dropped, so that no forecast looks ahead.
-        series = overlaid(model.y, y.rename(model.y.name)).loc[: y.index[-1]]
+        self._rows, X = overlaid(self._rows, y.rename(model.y.name)), overlaid(model.X, X)
+        # Rows after the new cutoff are set aside, so that no forecast looks ahead.
+        series = self._rows.loc[: y.index[-1]]
         if update_params or not model.placed:
-            return self._fit_rows(series, overlaid(model.X, X), self._fh, model.frequency)
-        self._model = replace(model, y=series, X=overlaid(model.X, X)).carried_forward(y)
+            return self._fit_rows(series, X, self._fh, model.frequency)
+        self._model = replace(model, y=series, X=X).carried_forward(y.index[0])
         return self
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> pd.Series:

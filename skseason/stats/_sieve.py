@@ -31,7 +31,12 @@ def fit_autoregression(y: Array, rule: LagRule, terms: Terms) -> Polynomials:
     def fit(series: Array, order: int) -> Regression:
         return autoregression(series, terms, [*((lag + 1, 0) for lag in range(order)), (0, 0)])
 
-    orders = highest_lag(rule.choose(fit(y, rule.order)) if rule.selects else rule.fixed(len(y)))
+    full = fit(y, rule.order) if rule.selects else None
+    orders = highest_lag(rule.fixed(len(y)) if full is None else rule.choose(full))
+    if (
+        full is not None
+    ):  # An exact recursion has no best order, and is left to fail at the highest.
+        orders[np.isnan(full.factor[:, -1, -1]) & (full.dof > 0)] = rule.order
     found = _empty(orders)
     for order in np.unique(orders).tolist():
         members = np.flatnonzero(orders == order)

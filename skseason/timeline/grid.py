@@ -29,6 +29,7 @@ class Grid:
     offset: int = 0
     per_day: int = 0
     open_slots: tuple[int, ...] = ()  # The steps of the week that exist, if not all do.
+    zoned: bool = False
 
     def positions(self, stamps: Stamps) -> Array:
         """Place labels on the grid."""
@@ -36,6 +37,11 @@ class Grid:
             raise TimeIndexError(
                 f"The rows are labelled by {stamps.kind}, starting with {stamps.label(0)}, but the "
                 f"fitted ones by {self.kind}. Give both the same kind of index."
+            )
+        if self.clock == "elapsed" and stamps.zoned != self.zoned:
+            raise TimeIndexError(
+                f"The time label {stamps.label(0)} has {'a' if stamps.zoned else 'no'} time zone, "
+                "unlike the fitted ones. Give both one, with tz_localize."
             )
         ticks = _ticks(stamps, self.clock)
         if stamps.per_day < self.per_day and self.clock in ("elapsed", "wall"):
@@ -125,7 +131,17 @@ def check_distinct(stamps: Stamps, positions: Array) -> None:
 def _infer(stamps: Stamps, periods: tuple[float, ...]) -> Grid:
     kind, per_day = stamps.kind, stamps.per_day
     if len(stamps.rows) == 1:
-        return Grid(kind, "elapsed", int(kind == "integer"), int(stamps.elapsed[0]), per_day)
+        return Grid(
+            kind,
+            "elapsed",
+            int(kind == "integer"),
+            int(stamps.elapsed[0]),
+            per_day,
+            (),
+            stamps.zoned,
+        )
+    if kind == "integer":
+        _refuse_coded_dates(stamps)
     clocks = _clocks(stamps)
     for clock in clocks:
         ticks = _ticks(stamps, clock)
@@ -137,7 +153,7 @@ def _infer(stamps: Stamps, periods: tuple[float, ...]) -> Grid:
                 slots = _open_slots(
                     ticks // step, (ticks + _THURSDAY * per_day) // per_day, per_day / step, periods
                 )
-            return Grid(kind, clock, step, int(ticks[0] % step), per_day, slots)
+            return Grid(kind, clock, step, int(ticks[0] % step), per_day, slots, stamps.zoned)
     gaps = np.diff(_ticks(stamps, clocks[0]))
     sizes, counts = np.unique(gaps, return_counts=True)
     usual = max(sizes[counts.argmax()], 1)
@@ -146,6 +162,18 @@ def _infer(stamps: Stamps, periods: tuple[float, ...]) -> Grid:
         f"The times are irregular: the step from {stamps.label(odd.argmax())} to "
         f"{stamps.label(odd.argmax() + 1)} does not fit the others. {_RESAMPLE}"
     )
+
+
+def _refuse_coded_dates(stamps: Stamps) -> None:
+    """Refuse integers such as 202312, 202401, which would be read as a long gap."""
+    labels = stamps.elapsed
+    jumps = np.flatnonzero(np.diff(labels) > 40)
+    small = (labels % 100 <= 53).all() and labels[0] > 100_000 and np.diff(labels).min() == 1
+    if jumps.size and small and (labels[jumps + 1] % 100 <= 3).all():
+        raise TimeIndexError(
+            f"The time labels {stamps.label(jumps[0])} and {stamps.label(jumps[0] + 1)} look like "
+            "dates written as numbers. Convert them with pandas.to_datetime(labels, format=...)."
+        )
 
 
 def _clocks(stamps: Stamps) -> list[str]:

@@ -28,11 +28,12 @@ class Stamps:
     elapsed: Array
     wall: Array  # What the local clock shows.
     per_day: int = 0
+    zoned: bool = False
 
     def take(self, rows: Array) -> "Stamps":
         """Select some of the labels."""
         parts = self.rows[rows], self.kind, self.elapsed[rows], self.wall[rows]
-        return Stamps(self.labels, *parts, self.per_day)
+        return Stamps(self.labels, *parts, self.per_day, self.zoned)
 
     def label(self, row: Any) -> str:
         """Write one label for a message."""
@@ -85,7 +86,7 @@ def read_stamps(index: pd.Index) -> Stamps | None:
     if isinstance(times, pd.TimedeltaIndex):
         return Stamps(index, rows, "duration", times.asi8, times.asi8, per_day)
     wall = times if times.tz is None else times.tz_localize(None)
-    return Stamps(index, rows, "date", times.asi8, wall.asi8, per_day)
+    return Stamps(index, rows, "date", times.asi8, wall.asi8, per_day, times.tz is not None)
 
 
 def required_stamps(index: pd.Index) -> Stamps:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from skseason import SeasonalFilter, UnitRootFilter, decide
+from skseason.exceptions import ScaleWarning
 from tests.support import (
     airline,
     autoregress,
@@ -105,7 +106,9 @@ def test_the_multiplicative_form_is_chosen_per_series_and_can_be_switched():
     assert SeasonalFilter(12, multiplicative=True).fit(X["plus"]).decisions_[0].power == 0
     # Later values outside the logarithm's domain still make the round trip.
     later = X[144:].assign(times=np.r_[0.0, -3.0, growing[146:]])
-    pd.testing.assert_frame_equal(model.inverse_transform(model.transform(later)), later, atol=1e-6)
+    with pytest.warns(ScaleWarning, match="'times' is filtered in logarithms"):
+        z = model.transform(later)
+    pd.testing.assert_frame_equal(model.inverse_transform(z), later, atol=1e-6)
 
 
 def test_kind_and_reason_describe_the_filter():

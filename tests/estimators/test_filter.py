@@ -13,8 +13,14 @@ from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_html_repr
 
-from skseason import HEGYTest, SeasonalFilter, stats
-from skseason.exceptions import AlignmentWarning, DataError, MissingHistoryError, TimeIndexError
+from skseason import HEGYTest, SeasonalFilter, decide, stats
+from skseason.exceptions import (
+    AlignmentWarning,
+    DataError,
+    MissingHistoryError,
+    ParameterError,
+    TimeIndexError,
+)
 from tests.support import airline, monthly, noise, walk, wave
 
 WALK = walk(180)
@@ -169,3 +175,13 @@ def test_summaries_keep_names_as_text():
         assert "1 − B¹²" in model.summary()
         assert "&lt;i&gt;walk" in model.summary()._repr_html_()
         assert "<i>" not in model.summary()._repr_html_()
+
+
+def test_decisions_from_decide_are_pinned_by_name():
+    pinned = SeasonalFilter(decision=decide(FRAME)["decision"]).fit(FRAME[["noise", "walk"]])
+    assert [one.kind for one in pinned.decisions_] == ["none", "unit_root"]
+
+
+def test_a_test_cannot_have_another_period_than_its_filter():
+    with pytest.raises(ParameterError, match="test's sp must be None or the filter's, 12"):
+        SeasonalFilter(12, test=HEGYTest(4)).fit(WALK)

@@ -110,3 +110,9 @@ def test_sinusoid_features_for_any_dates_and_periods():
     assert_allclose(later, features.transform(hours[[5, 17]]), atol=1e-12)
     assert {"cos_24_1", "sin_24_2", "sin_168_1", "cos_168_2"} <= set(later)
     assert "cos_168_7" not in later
+
+
+def test_sinusoid_features_of_a_series_without_seasonality():
+    model = make_pipeline(SinusoidFeatures(), Ridge()).fit(X, noise(180))
+    assert list(model[0].get_feature_names_out()) == ["no_seasonality"]
+    assert_allclose(model.predict(X), noise(180).mean())

@@ -6,15 +6,16 @@ from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.linear_model import LinearRegression
 from sktime.datasets import load_airline
 from sktime.forecasting.arima import ARIMA
-from sktime.forecasting.compose import make_reduction
+from sktime.forecasting.compose import YfromX, make_reduction
 from sktime.forecasting.model_evaluation import evaluate
 from sktime.forecasting.model_selection import ForecastingGridSearchCV
 from sktime.forecasting.naive import NaiveForecaster
+from sktime.forecasting.theta import ThetaForecaster
 from sktime.forecasting.trend import TrendForecaster
 from sktime.split import ExpandingWindowSplitter
 
 from skseason import SeasonalFilter, UnitRootFilter
-from skseason.exceptions import AlignmentWarning, MissingHistoryError
+from skseason.exceptions import AlignmentWarning, DataError, MissingHistoryError, TimeIndexError
 from skseason.sktime import SeasonalForecaster
 from tests.support import (
     airline,
@@ -228,3 +229,71 @@ def test_coverage(process):
         )
         hits.append((low < y[179 + steps]) & (y[179 + steps] < high))
     assert_allclose(np.mean(hits, axis=0), 0.9, atol=rate_error(0.9, 200))
+
+
+PRICE = monthly(noise(240, seed=3), name="price").to_frame()
+
+
+def with_price(inner=None, **options):
+    y = WALK + 10 * PRICE["price"]
+    return SeasonalForecaster(inner, **SPAN, **options).fit(y[:228], PRICE[:228])
+
+
+def test_features_of_any_type_or_labelling_give_one_forecast():
+    model, future = with_price(), PRICE[228:]
+    expected = model.predict([1, 2], future)
+    for X in (future.astype(object), future.to_period("M"), future.reset_index(drop=True)):
+        assert_allclose(model.predict([1, 2], X), expected)
+    y = (WALK + 10 * PRICE["price"]).to_numpy()
+    plain = SeasonalForecaster(sp=12, **SPAN).fit(y[:200], PRICE[:200].to_numpy())
+    plain.update(y[200:228], PRICE[200:228].to_numpy())
+    assert_allclose(np.ravel(plain.predict([1, 2], future.to_numpy())), expected)
+
+
+def test_features_that_are_wrong_or_absent():
+    with pytest.raises(DataError, match="lacks the column 'price'"):
+        with_price().predict([1], PRICE[228:].add_prefix("new_"))
+    with pytest.raises(DataError, match="infinity"):
+        with_price().predict([1], PRICE[228:] * np.inf)
+    with pytest.warns(AlignmentWarning, match="missing in the horizon"):
+        with_price().predict([1], PRICE[228:] * np.nan)
+    with pytest.warns(AlignmentWarning, match="X lacks 80"):
+        SeasonalForecaster().fit(WALK, PRICE[80:])
+
+
+@pytest.mark.parametrize("inner", [None, YfromX(LinearRegression())])
+def test_an_effect_on_the_level_is_not_carried_forward(inner):
+    model, quiet = with_price(inner, filter_features=True), monthly(np.zeros(13), "2019", "price")
+    lift = model.predict([1, 2, 13], quiet.to_frame() + np.eye(13, 1))
+    assert_allclose(lift - model.predict([1, 2, 13], quiet.to_frame()), [10, 0, 0], atol=0.2)
+
+
+def test_the_default_finds_an_effect_on_the_changes():
+    y = monthly(seasonal_walk(3 * PRICE["price"].to_numpy() + 0.1 * noise(240), 12))
+    model = SeasonalForecaster().fit(y[:228], PRICE[:228])
+    assert_allclose(model.predict(np.arange(1, 13), PRICE[228:]), y[228:], atol=0.5)
+
+
+@every_inner
+@pytest.mark.parametrize("update_params", [False, True])
+def test_revising_an_old_row_loses_no_history(inner, update_params):
+    model = SeasonalForecaster(inner).fit(AIRLINE)
+    expected = model.predict([1, 7])
+    model.update(AIRLINE[100:101], update_params=update_params)
+    assert model.predict([1]).index[0] == AIRLINE.index[101]
+    model.update(AIRLINE[143:].to_timestamp(), update_params=update_params)
+    assert_allclose(model.predict([1, 7]), expected)
+
+
+def test_time_zones_are_converted_and_never_assumed():
+    hours = pd.date_range("2024", periods=300, freq="h", tz="America/New_York")
+    y = pd.Series(wave(300, 24) + noise(300), hours)
+    model = SeasonalForecaster().fit(y[:250]).update(y[250:].tz_convert("UTC"))
+    assert_allclose(model.predict([1]), SeasonalForecaster().fit(y).predict([1]))
+    with pytest.raises(TimeIndexError, match="no time zone"):
+        SeasonalFilter().fit(y).transform(y[100:].tz_localize(None))
+
+
+def test_an_inner_models_complaint_is_explained():
+    with pytest.raises(ValueError, match="can be negative"):
+        SeasonalForecaster(ThetaForecaster()).fit(AIRLINE)

@@ -112,3 +112,9 @@ def test_bad_options_are_named(options):
 def test_dense_tests_state_their_limit(test):
     with pytest.raises(LimitError, match=r"up to 2500.*long-period"):
         test(noise(100), 100_000)
+
+
+@pytest.mark.parametrize("name", ["hegy", "dhf", "ocsb", "canova_hansen", "root_diagnostic"])
+def test_an_exact_cycle_is_a_clear_error(name):
+    with pytest.raises(DataError, match="no random part"):
+        TESTS[name](np.tile([1.0, 5, 2, 0], 20))

@@ -73,3 +73,10 @@ def test_text_dates_that_can_be_read_one_way():
 
 def test_names_are_not_times():
     assert read_stamps(pd.Index(["north", "south"])) is None
+
+
+@pytest.mark.parametrize("pattern", ["%Y%m", "%G%V", "%Y%m%d"])
+def test_dates_written_as_numbers_are_refused(pattern):
+    codes = pd.date_range("2020", periods=800).strftime(pattern).astype(int).unique()
+    with pytest.raises(TimeIndexError, match="dates written as numbers"):
+        place(codes)
