@@ -83,6 +83,8 @@ def quantile(y: Array, level: float) -> Array:
 def extent(y: Array) -> tuple[Array, Array]:
     """Return where each series' observed values start and stop; both 0 where it has none."""
     observed = y == y
+    if observed.all():
+        return np.zeros(len(y), dtype=int), np.full(len(y), y.shape[1])
     stop = y.shape[1] - observed[:, ::-1].argmax(axis=1)
     return observed.argmax(axis=1), np.where(observed.any(axis=1), stop, 0)
 
@@ -129,4 +131,7 @@ def by_cycle(y: Array, sp: int, fill: float = np.nan) -> Array:
 def windows(y: Array, width: int) -> Array:
     """View every stretch of ``width`` values: item ``[..., i, t]`` is ``y[..., i + t]``."""
     shape = (*y.shape[:-1], y.shape[-1] - width + 1, width)
-    return as_strided(y, shape, (*y.strides, y.strides[-1]), writeable=False)
+    strides = (*y.strides, y.strides[-1])
+    if y.flags.c_contiguous and y.size:  # The same view, without as_strided's overhead.
+        return np.ndarray(shape, y.dtype, y, 0, strides)
+    return as_strided(y, shape, strides)

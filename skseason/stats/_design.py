@@ -33,6 +33,8 @@ class Fit:
 
     statistic: Array  # (series, statistic); NaN where the regression is singular.
     lags: Array  # (series, lag - 1): the lags in use.
+    order: Array  # The highest of them.
+    span: Array  # From the first value to the last.
     nobs: Array
     dof: Array
     lost: Array  # The share of rows that gaps have cost.
@@ -139,7 +141,7 @@ class Design(ABC):
             for block in chunks(batch, _BLOCK / self.values_held(y.shape[1])):
                 marks[block] = self.lags.choose(self.lag_regression(y[block]))
         highest = highest_lag(marks)
-        for order in np.unique(highest):
+        for order in set(highest.tolist()):
             sharing = np.flatnonzero(highest == order)
             for block in chunks(len(sharing), _BLOCK / self.values_held(y.shape[1])):
                 members = sharing[block]
@@ -149,7 +151,7 @@ class Design(ABC):
                 nobs[members], dof[members] = regression.nobs, regression.dof
         start, stop = extent(y)
         possible = np.maximum(stop - start - sum(self.null_differences) - highest, 1)
-        return Fit(statistic, marks, nobs, dof, 1 - nobs / possible, slopes)
+        return Fit(statistic, marks, highest, stop - start, nobs, dof, 1 - nobs / possible, slopes)
 
     def residuals(self, y: Array) -> Array:
         """Remove what the statistics do not depend on."""

@@ -86,7 +86,7 @@ class Terms:
 
     def rank(self, rows: Array) -> Array:
         """Count the regressors that the marked rows identify: an empty season has no mean."""
-        if self.kind != "seasonal":
+        if self.kind != "seasonal" or (rows.shape[1] >= self.sp and rows[:, : self.sp].all()):
             return np.full(len(rows), self.size)
         return np.asarray(by_cycle(rows, self.sp, 0).any(axis=1).sum(axis=1) + self.trend)
 

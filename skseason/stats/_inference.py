@@ -11,9 +11,8 @@ from skseason._parameters import check_choice, check_seed, check_whole
 from skseason._typing import Array, Seed
 from skseason.stats._design import Design
 from skseason.stats._lags import highest_lag
-from skseason.stats._result import LEVELS
 from skseason.stats._sample import Sample
-from skseason.stats.null import METHODS, null_distributions
+from skseason.stats.null import LEVELS, METHODS, null_distributions
 
 
 @dataclass(frozen=True)
@@ -114,7 +113,7 @@ def infer_by_group(
         sample.check_computed(members, fit.statistic, fit.dof, design.title)
         for some, null in null_distributions(design, y, fit, pvalue, draws, seed):
             pvalues[members[some]] = null.pvalues(fit.statistic[some])
-            critical[members[some]] = null.critical_values(tuple(LEVELS.values()))
+            critical[members[some]] = null.critical[null.case]
             methods.add(null.method)
     return Inference(
         widest, sample, statistic, pvalues, critical, marks, slopes, nobs, frozenset(methods)

@@ -39,11 +39,12 @@ def autoregression(
     order = int((lags + spans).max())
     rows = complete_rows(observed, order)
     ahead = order - lags  # Lag i of row t is item t + order - i of the series.
-    differenced = np.flatnonzero(spans)
+    differenced = spans.nonzero()[0]
+    earlier = (ahead - spans)[differenced]
 
     def combine(by_lag: Array) -> Array:
-        chosen: Array = by_lag.take(ahead, axis=1)
-        chosen[:, differenced] -= by_lag.take((ahead - spans)[differenced], axis=1)
+        chosen: Array = by_lag[:, ahead]
+        chosen[:, differenced] -= by_lag[:, earlier]
         return chosen
 
     gram = _lag_products(values, rows, order)
@@ -51,7 +52,7 @@ def autoregression(
     if terms.size:
         gram -= _explained_by_terms(values, rows, order, terms)
     factor, weak = cholesky(combine(combine(gram).mT), squares, used)
-    for series in np.flatnonzero(weak)[:, None]:
+    for series in weak.nonzero()[0][:, None]:
         explicit = terms.remove(combine(windows(values[series], rows.shape[1])), rows[series])
         factor[series] = qr_factor(explicit, used[series])
     return with_counts(factor, rows, used, terms)
@@ -68,7 +69,7 @@ def _lag_products(values: Array, rows: Array, order: int) -> Array:
     first = np.einsum("bt,bct->bc", values[:, :length] * rows, windows(values, length))
     gram[:, 0] = gram[:, :, 0] = first
     if rows.all():
-        ends = np.stack([values[:, :order], values[:, length:]], axis=1)
+        ends = windows(values, order)[:, ::length]
         signs = np.array([[-1.0, 1.0]])
     else:
         edges = -np.diff(rows.astype(np.int8), axis=1, prepend=np.int8(0), append=np.int8(0))
@@ -84,16 +85,26 @@ def _lag_products(values: Array, rows: Array, order: int) -> Array:
 
 def _explained_by_terms(values: Array, rows: Array, order: int, terms: Terms) -> Array:
     """Return the part of the lag products that the deterministic terms account for."""
-    batch, length = rows.shape
-    weights = by_cycle(rows.astype(float), terms.cycle, 0)
-    padded = np.concatenate([values, np.zeros((batch, terms.cycle))], axis=1)
-    series, step = padded.strides
-    folded = as_strided(
-        padded, (batch, order + 1, *weights.shape[1:]), (series, step, step * terms.cycle, step)
-    )
-    sums, counts = np.einsum("bcms,bms->bcs", folded, weights), weights.sum(axis=1)
+    sums, counts = _seasonal_sums(values, rows, order, terms.cycle)
     explained: Array = terms.periodic_fit(sums, counts) @ sums.mT
     if terms.trend:
-        cross = np.einsum("bt,bct->bc", terms.unit_trend(rows), windows(values, length))
+        cross = np.einsum("bt,bct->bc", terms.unit_trend(rows), windows(values, rows.shape[1]))
         explained += cross[:, :, None] * cross[:, None]
     return explained
+
+
+def _seasonal_sums(values: Array, rows: Array, order: int, cycle: int) -> tuple[Array, Array]:
+    """Sum ``y[t + a]`` over each season's rows as (series, a, season), and count those rows."""
+    batch, length = rows.shape
+    padded = np.concatenate([values, np.zeros((batch, cycle))], axis=1)
+    if rows.all():  # Over the whole cycles, a sum depends on a + season alone.
+        whole, rest = divmod(length, cycle)
+        shifted = windows(padded, order + cycle)[:, ::cycle]
+        sums = windows(shifted[:, :whole].sum(axis=1), cycle).copy()
+        sums[..., :rest] += windows(shifted[:, whole], cycle)[..., :rest]
+        return sums, whole + (np.arange(cycle)[None] < rest)
+    weights = by_cycle(rows.astype(float), cycle, 0)
+    series, step = padded.strides
+    shape, strides = (batch, order + 1, *weights.shape[1:]), (series, step, step * cycle, step)
+    folded = as_strided(padded, shape, strides)
+    return np.einsum("bcms,bms->bcs", folded, weights), weights.sum(axis=1)

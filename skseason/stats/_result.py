@@ -1,6 +1,6 @@
 """The face that every test result shows."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ from skseason._display import Summary
 if TYPE_CHECKING:
     import pandas as pd
 
-LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 _SERIES_SHOWN = 5
 
 
@@ -64,8 +63,8 @@ class Result:
     names: tuple[Any, ...] | None
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if isinstance(value := getattr(self, field.name), np.ndarray):
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
                 value.flags.writeable = False
 
     def to_frame(self) -> "pd.DataFrame":

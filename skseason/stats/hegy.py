@@ -1,6 +1,7 @@
 """The test of Hylleberg, Engle, Granger and Yoo for a unit root at each harmonic."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -39,7 +40,8 @@ class HEGYDesign(Design):
         variance = regression.variance[:, None]
 
         slopes, root = coefficients(factor)
-        pi, root = np.fft.rfft(slopes), np.fft.rfft(root)
+        both = np.fft.rfft(np.concatenate([slopes[:, None], root], axis=1))
+        pi, root = both[:, 0], both[:, 1:]
         cos, sin, pairs = root.real, root.imag, slice(1, (d + 1) // 2)
         cc, cs, ss = (np.einsum("brj,brj->bj", *x) for x in ((cos, cos), (cos, sin), (sin, sin)))
         wald = ss * pi.real**2 - 2 * cs * pi.real * pi.imag + cc * pi.imag**2
@@ -59,7 +61,7 @@ class HEGYDesign(Design):
         levels = [(lag, 0) for lag in range(1, self.sp + 1)]
         return levels, [(lag, self.sp) for lag in range(1, order + 1)], [(0, self.sp)]
 
-    @property
+    @cached_property
     def statistics(self) -> tuple[Statistic, ...]:
         """The statistics that :meth:`fit` returns, in order."""
         d = self.sp

@@ -9,9 +9,10 @@ from scipy.special import bdtr, ndtri
 from skseason._arrays import by_cycle
 from skseason._parameters import check_choice, check_whole_period
 from skseason._typing import Array
-from skseason.stats._result import LEVELS, Result
+from skseason.stats._result import Result
 from skseason.stats._sample import Sample
 from skseason.stats.dhf import ALTERNATIVE, NULL
+from skseason.stats.null import LEVELS
 
 _TITLE = "sign"
 

@@ -12,10 +12,10 @@ from skseason._typing import Array
 from skseason.stats._design import Design, Fit
 from skseason.stats.null import tables
 from skseason.stats.null.bootstrap import bootstrap
-from skseason.stats.null.distribution import Distribution
+from skseason.stats.null.distribution import LEVELS, Distribution
 from skseason.stats.null.simulation import simulate
 
-__all__ = ["METHODS", "null_distributions", "tabulated_pvalues"]
+__all__ = ["LEVELS", "METHODS", "null_distributions", "tabulated_pvalues"]
 
 METHODS = ("table", "simulate", "bootstrap", "wild_bootstrap")
 
@@ -31,9 +31,11 @@ def null_distributions(
             yield one, Distribution.shared(design, knots, fit.dof[one], method)
         return
     if method == "table":
-        for members, null in _instant(design, y, fit):
+        for members, null in _instant(design, fit):
             pending[members] = False
             yield members, null
+        if not pending.any():
+            return
     rest = np.flatnonzero(pending)
     ends = extent(y)[1] if design.relocatable else np.full(len(y), y.shape[1])
     for gaps, members in groups(np.isnan(y[i, : ends[i]]).tobytes() for i in rest):
@@ -48,18 +50,17 @@ def tabulated_pvalues(design: Design, y: Array) -> tuple[Array, Array]:
     if y.shape[1] >= design.shortest():
         fit = design.fit(y)
         statistic = fit.statistic
-        for members, null in _instant(design, y, fit):
+        for members, null in _instant(design, fit):
             pvalues[members] = null.pvalues(statistic[members])
     return statistic, pvalues
 
 
-def _instant(design: Design, y: Array, fit: Fit) -> Iterator[tuple[Array, Distribution]]:
+def _instant(design: Design, fit: Fit) -> Iterator[tuple[Array, Distribution]]:
     """Yield the series for which the normal approximation or the tables hold."""
-    start, stop = extent(y)
     computed = np.isfinite(fit.statistic.sum(axis=1))
-    normal = computed & (stop - start >= design.normal_from)
+    normal = computed & (fit.span >= design.normal_from)
     if normal.any():
-        yield np.flatnonzero(normal), Distribution.normal(design, fit.dof[normal])
-    covered = computed & ~normal & tables.covers(design, fit, stop - start)
+        yield np.flatnonzero(normal), Distribution.normal(design, int(normal.sum()))
+    covered = computed & ~normal & tables.covers(design, fit)
     if covered.any():
         yield np.flatnonzero(covered), tables.look_up(design, fit, covered)

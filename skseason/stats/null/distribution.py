@@ -7,36 +7,45 @@ the design. P-values interpolate between its quantiles on the normal scale, and 
 outer slopes beyond them: they are continuous and monotone, and never cut off.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import digamma, ndtr, ndtri, zeta
 
+from skseason._arrays import groups
 from skseason._typing import Array
-from skseason.stats._design import Design, Statistic
+from skseason.stats._design import Design, Fit, Statistic
 
 # The normal scores at which quantiles are held: probabilities from 0.00135 to 0.99865.
 SCORES = np.linspace(-3, 3, 19)
+LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 
 
 class Pivot:
-    """The map between the statistics of a batch and their pivots, as (series, statistic, ...)."""
+    """The map between statistics and their pivots, for some cases of degrees of freedom."""
 
     def __init__(self, statistics: tuple[Statistic, ...], dof: Array) -> None:
-        self._columns: dict[tuple[str, int], list[int]] = {}
-        for column, statistic in enumerate(statistics):
-            self._columns.setdefault((statistic.form, statistic.restrictions), []).append(column)
-        self._dof = np.maximum(dof, 1.0)
+        self._columns = dict(groups(statistic.form for statistic in statistics))
+        size = np.array([statistic.restrictions for statistic in statistics], dtype=float)
+        dof = np.maximum(dof, 1.0)[:, None]
+        # log(1 + qF/dof) is nearly gamma, so by Wilson and Hilferty its cube root is nearly normal.
+        mean = digamma((dof + size) / 2) - digamma(dof / 2)
+        spread = np.sqrt(zeta(2, dof / 2) - zeta(2, (dof + size) / 2)) / (3 * mean)
+        wallace = np.sqrt(dof) * (8 * dof + 1) / (8 * dof + 3)  # The scale of his normal t.
+        constants = np.stack(np.broadcast_arrays(dof, size, mean, spread, wallace))
+        self._constants = {form: constants[..., some] for form, some in self._columns.items()}
 
-    def forward(self, values: Array) -> Array:
-        """Turn statistics into pivots."""
-        pivots, dof = np.empty(values.shape), self._dof[:, None]
-        for (form, size), columns in self._columns.items():
-            x = values[:, columns]
-            if form == "t":  # Wallace's approximation.
-                pivots[:, columns] = np.sign(x) * np.sqrt(np.log1p(x * x / dof)) * _t_scale(dof)
-            elif form == "F":  # log(1 + qF/dof) is nearly gamma, so its cube root nearly normal.
-                mean, spread = _f_moments(dof, size)
+    def forward(self, values: Array, case: Array) -> Array:
+        """Turn (series, statistic) into pivots, given each series' case."""
+        pivots = np.empty(values.shape)
+        for form, columns in self._columns.items():
+            x, (dof, size, mean, spread, wallace) = (
+                values[:, columns],
+                self._constants[form][:, case],
+            )
+            if form == "t":
+                pivots[:, columns] = np.sign(x) * np.sqrt(np.log1p(x * x / dof)) * wallace
+            elif form == "F":
                 root = np.cbrt(np.log1p(size * np.maximum(x, 0) / dof) / mean)
                 pivots[:, columns] = (1 - spread**2 - root) / spread
             elif form == "bias":
@@ -46,14 +55,16 @@ class Pivot:
         return pivots
 
     def backward(self, pivots: Array) -> Array:
-        """Turn (series, statistic, level) pivots into statistics."""
-        values, dof = np.empty(pivots.shape), self._dof[:, None, None]
-        for (form, size), columns in self._columns.items():
-            z = pivots[:, columns]
+        """Turn (case, statistic, level) pivots into statistics."""
+        values = np.empty(pivots.shape)
+        for form, columns in self._columns.items():
+            z, (dof, size, mean, spread, wallace) = (
+                pivots[:, columns],
+                self._constants[form][..., None],
+            )
             if form == "t":
-                values[:, columns] = np.sign(z) * np.sqrt(dof * np.expm1((z / _t_scale(dof)) ** 2))
+                values[:, columns] = np.sign(z) * np.sqrt(dof * np.expm1((z / wallace) ** 2))
             elif form == "F":
-                mean, spread = _f_moments(dof, size)
                 values[:, columns] = dof / size * np.expm1(mean * (1 - spread**2 - z * spread) ** 3)
             elif form == "bias":
                 values[:, columns] = 3 * size * np.sinh(z / np.sqrt(size))
@@ -62,43 +73,45 @@ class Pivot:
         return values
 
 
-def _t_scale(dof: Array) -> Array:
-    return np.asarray(np.sqrt(dof) * (8 * dof + 1) / (8 * dof + 3))
+def pivots_of(design: Design, fit: Fit) -> Array:
+    """Return the pivots of a batch."""
+    dof, case = np.unique(fit.dof, return_inverse=True)
+    return Pivot(design.statistics, dof).forward(fit.statistic, case)
 
 
-def _f_moments(dof: Array, restrictions: int) -> tuple[Array, Array]:
-    """Return the mean of ``log(1 + qF/dof)``, and Wilson and Hilferty's spread of its cube root."""
-    distinct, back = np.unique(dof, return_inverse=True) if len(dof) > 1 else (dof, ...)
-    low, high = distinct / 2, (distinct + restrictions) / 2
-    mean = digamma(high) - digamma(low)
-    return mean[back], (np.sqrt(zeta(2, low) - zeta(2, high)) / (3 * mean))[back]
-
-
-@dataclass(frozen=True)
-class Distribution:
-    """The null distributions of the statistics of a batch."""
+class Distribution(NamedTuple):
+    """The null distributions of the statistics of a batch, whose series fall into a few cases."""
 
     pivot: Pivot
     knots: Array  # (case, statistic, score): quantiles of the pivot.
-    case: Array  # The case of each series.
+    critical: Array  # (case, statistic, level)
     method: str
+    case: Array  # The case of each series.
+
+    @classmethod
+    def of(cls, design: Design, knots: Array, dof: Array, method: str) -> "Distribution":
+        """Describe one series for each case."""
+        pivot = Pivot(design.statistics, dof)
+        critical = pivot.backward(quantiles_at(knots, ndtri(list(LEVELS.values()))))
+        return cls(pivot, knots, critical, method, np.arange(len(dof)))
 
     @classmethod
     def shared(cls, design: Design, knots: Array, dof: Array, method: str) -> "Distribution":
         """Give every series the same (statistic, score) quantiles."""
-        pivot = Pivot(design.statistics, dof)
-        return cls(pivot, knots[None], np.zeros(len(dof), int), method)
+        dof, case = np.unique(dof, return_inverse=True)
+        knots = np.broadcast_to(knots, (len(dof), *knots.shape))
+        return cls.of(design, knots, dof, method)._replace(case=case)
 
     @classmethod
-    def normal(cls, design: Design, dof: Array) -> "Distribution":
+    def normal(cls, design: Design, count: int) -> "Distribution":
         """Treat every statistic as normal, with variance 1, once it is shifted."""
-        plain = np.full(len(dof), 1e12)  # With this many degrees of freedom the pivot is t itself.
         knots = np.tile(SCORES - design.shift, (len(design.statistics), 1))
-        return cls.shared(design, knots, plain, "normal")
+        # With this many degrees of freedom the pivot is t itself.
+        return cls.shared(design, knots, np.full(count, 1e9), "normal")
 
     def scores(self, statistic: Array) -> Array:
         """Return the normal scores of the p-values."""
-        pivots = self.pivot.forward(statistic)
+        pivots = self.pivot.forward(statistic, self.case)
         segment = (pivots[..., None] > self.knots[self.case, :, 1:-1]).sum(axis=-1)
         own = self.case[:, None], np.arange(pivots.shape[1])
         low, high = self.knots[*own, segment], self.knots[*own, segment + 1]
@@ -107,11 +120,6 @@ class Distribution:
     def pvalues(self, statistic: Array) -> Array:
         """Return the p-values of (series, statistic)."""
         return np.asarray(ndtr(self.scores(statistic)))
-
-    def critical_values(self, levels: tuple[float, ...]) -> Array:
-        """Return the critical values, as (series, statistic, level)."""
-        pivots = quantiles_at(self.knots, ndtri(levels))
-        return self.pivot.backward(pivots[self.case])
 
 
 def quantiles_at(knots: Array, scores: Array) -> Array:

@@ -20,7 +20,7 @@ from skseason.stats.dhf import DHFDesign
 from skseason.stats.hegy import HEGYDesign
 from skseason.stats.kpss import KPSSDesign
 from skseason.stats.null import tables
-from skseason.stats.null.distribution import Pivot, sample_knots
+from skseason.stats.null.distribution import pivots_of, sample_knots
 from skseason.stats.null.simulation import null_fits
 from skseason.stats.null.surface import Case, Surface, variables
 from skseason.stats.ocsb import OCSBDesign
@@ -94,7 +94,7 @@ class Experiment:
                 missing[-1] = False
             if length >= design.shortest():
                 fit = next(null_fits(design, rng.standard_normal, missing, 1))
-                if tables.covers(design, fit, np.array([length]))[0]:
+                if tables.covers(design, fit)[0]:
                     return design, missing
 
     def _propose(self, rng: np.random.Generator) -> tuple[Design, int]:
@@ -131,7 +131,7 @@ class Experiment:
         blocks = []
         for fit in null_fits(design, rng.standard_normal, missing, draws):
             if self.cause == "fixed":
-                blocks.append(Pivot(design.statistics, fit.dof).forward(fit.statistic))
+                blocks.append(pivots_of(design, fit))
             else:
                 everyone = np.ones(len(fit.dof), dtype=bool)
                 blocks.append(tables.look_up(design, fit, everyone, earlier).scores(fit.statistic))

@@ -10,7 +10,7 @@ from skseason._limits import LARGEST_SIMULATION_FLOPS
 from skseason._typing import Array
 from skseason.exceptions import LimitError
 from skseason.stats._design import Design, Fit
-from skseason.stats.null.distribution import Pivot, sample_knots
+from skseason.stats.null.distribution import pivots_of, sample_knots
 
 # 20,000 draws put a 5% test within 0.3 points of its level. Beyond a second's work the draws
 # fall with the square root of the cost, which shares the loss between time and accuracy.
@@ -41,7 +41,7 @@ def null_knots(design: Design, noise: Noise, missing: Array, draws: int) -> Arra
             "test, which needs no simulation."
         )
     fits = null_fits(design, noise, missing, draws)
-    pivots = np.concatenate([Pivot(design.statistics, f.dof).forward(f.statistic) for f in fits])
+    pivots = np.concatenate([pivots_of(design, fit) for fit in fits])
     return np.stack([sample_knots(column) for column in pivots.T])
 
 

@@ -15,9 +15,8 @@ import numpy as np
 from skseason._arrays import groups
 from skseason._typing import Array
 from skseason.stats._design import Design, Fit
-from skseason.stats._lags import highest_lag
 from skseason.stats._stability import StabilityDesign
-from skseason.stats.null.distribution import Distribution, Pivot, quantiles_at
+from skseason.stats.null.distribution import Distribution, quantiles_at
 from skseason.stats.null.surface import Case, Surface, variables
 
 FILE_NAME = "surfaces.npz"
@@ -28,8 +27,8 @@ FEWEST_CYCLES, FEWEST_DOF = 3, 5
 MOST_LAGS, MOST_HARMONICS, MOST_LOST = 36, 12, 0.7
 
 
-def covers(design: Design, fit: Fit, span: Array) -> Array:
-    """Mark the series, ``span`` times long, whose null distribution the surfaces hold."""
+def covers(design: Design, fit: Fit) -> Array:
+    """Mark the series whose null distribution the surfaces hold."""
     rule = design.lags
     if (
         design.family is None
@@ -38,14 +37,15 @@ def covers(design: Design, fit: Fit, span: Array) -> Array:
         or len(rule.lags) < rule.order
         or rule.order > MOST_LAGS
     ):
-        return np.zeros(len(span), dtype=bool)
+        return np.zeros(len(fit.span), dtype=bool)
     if isinstance(design, StabilityDesign):
         return np.asarray(fit.dof >= 4 * max(FEWEST_DOF, design.bandwidth))
-    widest = _widest(design, _cases(fit))
+    # The rows and the freedom that the regression with all of the candidate lags has.
+    rows, dof = fit.nobs + fit.order, fit.dof + fit.order + fit.lags.sum(axis=1) - 2 * rule.order
     return np.asarray(
-        (span >= FEWEST_CYCLES * design.sp)
-        & (widest.nobs + rule.order + 1 >= (FEWEST_CYCLES - 1) * design.sp)
-        & (widest.dof >= max(FEWEST_DOF, rule.order * (3 if rule.selects else 2)))
+        (fit.span >= FEWEST_CYCLES * design.sp)
+        & (rows >= (FEWEST_CYCLES - 1) * design.sp - 1)
+        & (dof >= max(FEWEST_DOF, rule.order * (3 if rule.selects else 2)))
         & (fit.lost <= (MOST_LOST if design.sp <= LONGEST_PERIOD_WITH_GAPS else 0))
     )
 
@@ -60,10 +60,9 @@ def look_up(
         _, first, case = np.unique(keys, return_index=True, return_inverse=True)
         cases = cases[first]
     if surfaces is None:
-        knots = _shipped_knots(design, cases.tobytes())
-    else:
-        knots = _knots(design, cases, surfaces)
-    return Distribution(Pivot(design.statistics, fit.dof[which]), knots, case, "table")
+        return _shipped_distribution(design, cases.tobytes())._replace(case=case)
+    knots = _knots(design, cases, surfaces)
+    return Distribution.of(design, knots, cases[:, 1], "table")._replace(case=case)
 
 
 def fixed_key(design: Design, lagged: bool) -> str:
@@ -79,8 +78,8 @@ def correction_key(design: Design, cause: str) -> str:
 
 
 def _cases(fit: Fit) -> Array:
-    lost = np.ceil(np.maximum(fit.lost, 0) * 100 - 1e-9).astype(int)
-    return np.column_stack([fit.nobs, fit.dof, fit.lags.sum(axis=1), highest_lag(fit.lags), lost])
+    lost = np.ceil(fit.lost * 100 - 1e-9)
+    return np.array([fit.nobs, fit.dof, fit.lags.sum(axis=1), fit.order, lost], dtype=int).T
 
 
 def _widest(design: Design, cases: Array) -> Case:
@@ -92,9 +91,10 @@ def _widest(design: Design, cases: Array) -> Case:
     )
 
 
-@lru_cache(maxsize=1024)
-def _shipped_knots(design: Design, cases: bytes) -> Array:
-    return _knots(design, np.frombuffer(cases, dtype=int).reshape(-1, 5), _shipped())
+@lru_cache(maxsize=256)
+def _shipped_distribution(design: Design, packed: bytes) -> Distribution:
+    cases = np.frombuffer(packed, dtype=int).reshape(-1, 5)
+    return Distribution.of(design, _knots(design, cases, _shipped()), cases[:, 1], "table")
 
 
 def _knots(design: Design, cases: Array, surfaces: Mapping[str, Surface]) -> Array:
