@@ -63,6 +63,8 @@ def count_gaps(y: Array) -> Array:
 def mean(y: Array) -> Array:
     """Average the observed values along the last axis, giving 0 where there are none."""
     values, observed = split_missing(y)
+    if values is y:
+        return np.asarray(y.sum(axis=-1) / max(y.shape[-1], 1))
     return np.asarray(values.sum(axis=-1) / np.maximum(observed.sum(axis=-1), 1))
 
 
@@ -108,6 +110,8 @@ def stacked(rows: Sequence[Array], fill: float | complex) -> Array:
 
 def left_aligned(y: Array) -> Array:
     """Start every series at its first observed value, and drop columns that are then empty."""
+    if y.shape[1] and (y == y).all():
+        return y
     start, stop = extent(y)
     return shift(y, start, max(int((stop - start).max()), 1))
 

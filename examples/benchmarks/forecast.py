@@ -116,8 +116,8 @@ ARIMA = {BASELINE: partial(auto_arima, ours=False), "**skseason**": partial(auto
 # For each model: how it is fitted, what it is compared on, and the series sampled from a set.
 MODELS = {
     "ridge": (ridge, PEERS | OURS | VARIANTS, None),
-    "boosting": (boosting, PEERS | OURS, 100),
-    "arima": (None, ARIMA, 60),
+    "boosting": (boosting, PEERS | OURS, 60),
+    "arima": (None, ARIMA, 30),
 }
 
 

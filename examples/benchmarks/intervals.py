@@ -21,7 +21,7 @@ def covered(y, inner):
 
 def main():
     trees = HistGradientBoostingRegressor(max_iter=50, max_depth=3)
-    models = {"default": (None, 2000), "boosting": (make_reduction(trees, window_length=13), 300)}
+    models = {"default": (None, 1500), "boosting": (make_reduction(trees, window_length=13), 300)}
     rows = {}
     for label, (inner, count) in models.items():
         rng, shape = np.random.default_rng(0), (LENGTH + STEPS[-1], count)

@@ -141,16 +141,31 @@ def million(count=1_000_000, piece=10_000):
     def pieces(total):
         return (mixture(144, piece) for _ in range(total // piece))
 
-    for jobs in (2, 1):
+    tracemalloc.start()
+    sample = decide(pieces(piece), 12)
+    result_size = tracemalloc.get_traced_memory()[0] * count / len(sample) / 1e6
+    tracemalloc.stop()
+    before = peak_megabytes()
+    for jobs in (1, 2):
         start = time.perf_counter()
         decide(pieces(count), 12, n_jobs=jobs)
         print(
             f"{count:,} series, {jobs} worker(s): {time.perf_counter() - start:.0f} s", flush=True
         )
-    tracemalloc.start()  # It slows the work, so it gets a run of its own.
-    result = decide(pieces(count), 12)
-    kept, peak = (size / 1e6 for size in tracemalloc.get_traced_memory())
-    print(f"{len(result):,} rows take {kept:.0f} MB. The peak was {peak - kept:.0f} MB above that.")
+        if jobs == 1:
+            grown = peak_megabytes() - before
+            print(
+                f"The peak of {peak_megabytes():.0f} MB is {grown:.0f} MB above that for one piece."
+            )
+            print(f"The result takes {result_size:.0f} MB of that.", flush=True)
+
+
+def peak_megabytes():
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1e-6 if sys.platform == "darwin" else 1.024e-3
+    )
 
 
 if __name__ == "__main__":

@@ -133,4 +133,6 @@ class Terms:
     def residuals(self, y: Array) -> Array:
         """Return each series less its least-squares terms, with its missing values kept."""
         values, observed = split_missing(y)
+        if values is y:  # With no gaps, all series share one row of counts.
+            return self.remove(y[:, None], observed[:1])[:, 0]
         return np.where(observed, self.remove(values[:, None], observed)[:, 0], np.nan)

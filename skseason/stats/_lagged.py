@@ -10,6 +10,9 @@ from skseason._typing import Array
 from skseason.stats._deterministic import Terms
 from skseason.stats._regression import Regression, cholesky, qr_factor, with_counts
 
+# Below this many values, NumPy's overhead outweighs the arithmetic.
+_SMALL = 2000
+
 
 def lag_columns(y: Array, order: int) -> Array:
     """View ``y[t - 1] .. y[t - order]`` as (series, lag, time), for t from ``order`` on."""
@@ -43,8 +46,9 @@ def autoregression(
     earlier = (ahead - spans)[differenced]
 
     def combine(by_lag: Array) -> Array:
-        chosen: Array = by_lag[:, ahead]
-        chosen[:, differenced] -= by_lag[:, earlier]
+        chosen: Array = by_lag.take(ahead, axis=1)
+        if differenced.size:
+            chosen[:, differenced] -= by_lag.take(earlier, axis=1)
         return chosen
 
     gram = _lag_products(values, rows, order)
@@ -78,8 +82,13 @@ def _lag_products(values: Array, rows: Array, order: int) -> Array:
         ends = windows(values, order)[np.arange(batch)[:, None], where]
         signs = np.take_along_axis(edges, where, axis=1)
     change = (ends * signs[..., None]).mT @ ends
-    for a in range(order):
-        np.add(gram[:, a, :-1], change[:, a], out=gram[:, a + 1, 1:])
+    if gram.size > _SMALL:
+        for a in range(order):
+            np.add(gram[:, a, :-1], change[:, a], out=gram[:, a + 1, 1:])
+    else:  # Doubling takes more arithmetic, but fewer calls.
+        gram[:, 1:, 1:] = change
+        for step in (1 << bit for bit in range(order.bit_length())):
+            gram[:, step:, step:] += gram[:, :-step, :-step].copy()
     return gram
 
 

@@ -68,7 +68,8 @@ def regress(columns: Array, used: Array, terms: Terms | None = None) -> Regressi
 def with_counts(factor: Array, rows: Array, used: Array, terms: Terms) -> Regression:
     """Count the rows and the degrees of freedom of factored regressions."""
     nobs = rows.sum(axis=1)
-    regressors = factor.shape[1] - 1 - (~used).sum(axis=1) + terms.rank(rows)
+    unused = (~used).sum(axis=1) if used.size else 0
+    regressors = factor.shape[1] - 1 - unused + terms.rank(rows)
     return Regression(factor, nobs, nobs - regressors)
 
 
@@ -78,7 +79,7 @@ def cholesky(gram: Array, squares: Array, used: Array) -> tuple[Array, Array]:
     ``squares`` is the size of the sums from which each matrix was computed. A leading column
     that is not ``used`` is made orthogonal to all others, which gives it a coefficient of 0.
     """
-    if not used.all():
+    if used.size and not used.all():
         series, column = np.nonzero(~used)
         gram[series, column] = gram[series, :, column] = 0.0
         gram[series, column, column] = squares[series, 0]
@@ -116,4 +117,4 @@ def coefficients(factor: Array) -> tuple[Array, Array]:
 
 
 def _diagonal(matrices: Array) -> Array:
-    return np.diagonal(matrices, axis1=1, axis2=2)
+    return matrices.diagonal(0, 1, 2)

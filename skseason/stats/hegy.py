@@ -1,7 +1,7 @@
 """The test of Hylleberg, Engle, Granger and Yoo for a unit root at each harmonic."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -29,6 +29,8 @@ class HEGYDesign(Design):
     def lag_regression(self, y: Array) -> Regression:
         """Fit the regression whose last regressors are the candidate lags."""
         levels, lags, response = self._columns(self.lags.order)
+        if self.lags.method != "significance":  # Nested orders span the same as plain lags do.
+            lags, response = [(lag + span, 0) for lag, span in lags], [(0, 0)]
         return autoregression(y, self.terms, levels + lags + response)
 
     def estimate(self, y: Array, used: Array) -> tuple[Array, Regression]:
@@ -54,27 +56,17 @@ class HEGYDesign(Design):
         effects, total = factor[:, -1, :-1], factor[:, :-1, :-1].sum(axis=1)
         by_all = (effects**2).sum(axis=1)
         by_zero = (effects * total).sum(axis=1) ** 2 / (total**2).sum(axis=1)
-        joint = np.stack([(by_all - by_zero) / (d - 1), by_all / d], axis=1) / variance
+        joint = np.array([(by_all - by_zero) / (d - 1), by_all / d]).T / variance
         return np.concatenate([statistic, joint], axis=1), regression
 
     def _columns(self, order: int) -> tuple[list[tuple[int, int]], ...]:
         levels = [(lag, 0) for lag in range(1, self.sp + 1)]
         return levels, [(lag, self.sp) for lag in range(1, order + 1)], [(0, self.sp)]
 
-    @cached_property
+    @property
     def statistics(self) -> tuple[Statistic, ...]:
         """The statistics that :meth:`fit` returns, in order."""
-        d = self.sp
-        pairs = [
-            Statistic("fitted pair" if j <= self.terms.harmonics else "pair", "F", 2, j)
-            for j in range(1, (d + 1) // 2)
-        ]
-        half = [Statistic("half")] if d % 2 == 0 else []
-        joint = [
-            Statistic("seasonal", "F", d - 1, pooled=True),
-            Statistic("all", "F", d, pooled=True),
-        ]
-        return (Statistic("zero"), *pairs, *half, *joint)
+        return _statistics(self.sp, self.terms.harmonics)
 
     @property
     def regressors(self) -> int:
@@ -99,6 +91,17 @@ class HEGYDesign(Design):
         """Estimate the time for one series, in units of a floating-point operation."""
         size = self.sp + self.lags.order + 1
         return 2.0 * size**3 + 700.0 * size**2 + 40.0 * length * (size + 10)
+
+
+@lru_cache(maxsize=64)
+def _statistics(d: int, fitted: int) -> tuple[Statistic, ...]:
+    pairs = [
+        Statistic("fitted pair" if j <= fitted else "pair", "F", 2, j)
+        for j in range(1, (d + 1) // 2)
+    ]
+    half = [Statistic("half")] if d % 2 == 0 else []
+    joint = Statistic("seasonal", "F", d - 1, pooled=True), Statistic("all", "F", d, pooled=True)
+    return (Statistic("zero"), *pairs, *half, *joint)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
