@@ -60,7 +60,7 @@ def tables():
     for i, (design, terms) in enumerate(product(DESIGNS, TERMS)):
         # Every rule meets every period and every deterministic case, though not in every pairing.
         cases += [(*design, terms, FIXED[i % 2]), (*design, terms, SELECTED[i % 4])]
-    found = Parallel(-1)(delayed(size_rows)(i, *case) for i, case in enumerate(cases))
+    found = Parallel(-1, batch_size=1)(delayed(size_rows)(i, *case) for i, case in enumerate(cases))
     rows = pd.DataFrame([row for some in found for row in some])
     rows["rule"] = np.where(rows["lags"].isin(FIXED), "fixed", "selected")
     allowed = np.where(rows["rule"] == "fixed", 1.0, 1.5)

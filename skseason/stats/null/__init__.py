@@ -61,6 +61,6 @@ def _instant(design: Design, fit: Fit) -> Iterator[tuple[Array, Distribution]]:
     normal = computed & (fit.span >= design.normal_from)
     if normal.any():
         yield np.flatnonzero(normal), Distribution.normal(design, int(normal.sum()))
-    covered = computed & ~normal & tables.covers(design, fit)
+    covered = computed & ~normal & tables.serves(design, fit)
     if covered.any():
         yield np.flatnonzero(covered), tables.look_up(design, fit, covered)

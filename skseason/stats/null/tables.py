@@ -25,9 +25,15 @@ FILE_NAME = "surfaces.npz"
 LONGEST_PERIOD, LONGEST_PERIOD_WITH_GAPS = 400, 60
 FEWEST_CYCLES, FEWEST_DOF = 3, 5
 MOST_LAGS, MOST_HARMONICS, MOST_LOST = 36, 12, 0.7
+_SAFE_DOF, _QUICK_PERIOD = 12, 24
 
 
-def covers(design: Design, fit: Fit) -> Array:
+def serves(design: Design, fit: Fit) -> Array:
+    """Mark the series to look up. At the edge of the range, a quick simulation is more accurate."""
+    return covers(design, fit, _SAFE_DOF if design.sp <= _QUICK_PERIOD else FEWEST_DOF)
+
+
+def covers(design: Design, fit: Fit, fewest_dof: int = FEWEST_DOF) -> Array:
     """Mark the series whose null distribution the surfaces hold."""
     rule = design.lags
     if (
@@ -45,7 +51,7 @@ def covers(design: Design, fit: Fit) -> Array:
     return np.asarray(
         (fit.span >= FEWEST_CYCLES * design.sp)
         & (rows >= (FEWEST_CYCLES - 1) * design.sp - 1)
-        & (dof >= max(FEWEST_DOF, rule.order * (3 if rule.selects else 2)))
+        & (dof >= max(fewest_dof, rule.order * (3 if rule.selects else 2)))
         & (fit.lost <= (MOST_LOST if design.sp <= LONGEST_PERIOD_WITH_GAPS else 0))
     )
 
