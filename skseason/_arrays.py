@@ -76,10 +76,10 @@ def magnitude(y: Array) -> Array:
 def quantile(y: Array, level: float) -> Array:
     """Interpolate a quantile of the observed values along the last axis."""
     ordered = np.sort(y, axis=-1)
-    rank = level * np.maximum(count(y) - 1, 0)[..., None]
-    below = np.take_along_axis(ordered, np.floor(rank).astype(int), axis=-1)
-    above = np.take_along_axis(ordered, np.ceil(rank).astype(int), axis=-1)
-    return np.asarray(below + (above - below) * (rank % 1))[..., 0]
+    rank = level * np.maximum(count(y) - 1, 0)
+    rows = np.indices(rank.shape, sparse=True)
+    below, above = ordered[*rows, rank.astype(int)], ordered[*rows, np.ceil(rank).astype(int)]
+    return np.asarray(below + (above - below) * (rank % 1))
 
 
 def extent(y: Array) -> tuple[Array, Array]:

@@ -42,11 +42,12 @@ def mixture(length, count, sp=12):
     return Y - Y.min(axis=0) + 20
 
 
-def r_seconds(y, sp, arguments, repeats):
+def r_seconds(y, sp, arguments, repeats, call="hegy.test(x"):
     """Time R's uroot on the same series, or return NaN where it is not installed."""
     script = f"""
         suppressMessages(library(uroot)); x <- ts(scan("stdin", quiet=TRUE), frequency={sp})
-        run <- function() hegy.test(x, deterministic=c(1, 0, 1), {arguments})
+        delayedAssign("h", hegy.test(x, deterministic=c(1, 0, 1)))
+        run <- function() {call}, deterministic=c(1, 0, 1), {arguments})
         cat(min(replicate({repeats}, system.time(run())[["elapsed"]])))"""
     if shutil.which("Rscript"):
         text = " ".join(map(str, y))
@@ -71,7 +72,9 @@ def against_r():
     )
     ours = seconds(lambda: stats.hegy(long[:, 0], 168, lags=0), 10)
     yield "HEGY, d = 168, n = 3360", "R uroot", r_seconds(long[:, 0], 168, "maxlag=0", 1), ours
-    theirs = r_seconds(y, 12, aic + ', pvalue="bootstrap"', 1)  # It draws 1000 by default.
+    theirs = r_seconds(
+        y, 12, aic + ", nb=1000", 1, "hegy.boot.pval(x, h$fitted.model, h$statistics"
+    )
     ours = seconds(lambda: stats.hegy(y, 12, max_lags=12, pvalue="bootstrap", n_draws=1000))
     yield "HEGY bootstrap, 1000 draws", "R uroot", theirs, ours
 

@@ -121,7 +121,7 @@ class FixedModel:
     def harmonic_tests(self, shared: tuple[int, ...]) -> "HarmonicTests":
         """Compare each harmonic, other than the ``shared`` ones, with the noise around it."""
         harmonics = np.arange(self.patterns[0].amplitudes.shape[1])
-        harmonics = harmonics[~np.isin(harmonics, (0, *shared))]
+        harmonics = np.setdiff1d(harmonics, (0, *shared)) if shared else harmonics[1:]
         sizes = has_rows(self.sp, harmonics).sum(axis=1)
         levels, differences = (
             np.abs(pattern.amplitudes[:, harmonics]) ** 2

@@ -6,6 +6,7 @@ seasonality, and ``a = b`` is the fixed pattern. Seasons are filtered apart, so 
 in the length, and gaps are exact.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ def fit_moving(
     Without ``span`` the unit roots leave out harmonic 0, which a difference has dealt with.
     """
     observed, times, roots = x == x, np.arange(x.shape[1]), slice(len(dampings))
-    a, b = np.r_[np.ones(len(dampings)), fadings], np.r_[dampings, 0 * fadings]
+    a, b = np.append(0 * dampings + 1, fadings), np.append(dampings, 0 * fadings)
     inputs = np.broadcast_to(x, (len(a), *x.shape))
     if not differenced:
         inputs = inputs.copy()
@@ -66,31 +67,48 @@ def _residuals(x: Array, observed: Array, sp: int, a: Array, b: Array) -> tuple[
     the number of seasons that were observed.
     """
     seen = by_cycle(observed, sp, False).swapaxes(0, 1)
-    values = np.moveaxis(by_cycle(split_missing(x)[0], sp, 0.0), 2, 0).copy()
+    values = by_cycle(split_missing(x)[0], sp, 0.0).transpose(2, 0, 1, 3).copy()
     # Unless there are holes, every season has the same gains.
     holes = (observed[:, 1:] > observed[:, :-1]).any()
-    a, b = a[:, None, None], b[:, None, None]
-    variance = np.where(a < 1, a * a / np.maximum(1 - a * a, 1e-9), 0.0)
-    forecast, forecast_of_one = np.zeros(values.shape[1:]), np.zeros(a.shape)
-    weights, ones = [], []
-    for value, present in zip(values, seen if holes else np.ones(len(seen)), strict=True):
-        total = 1 + variance
-        gain = (a * total - b) / total * present
+    gains, weight, one = (
+        _gains(seen, a, b) if holes else _shared_gains(len(seen), tuple(a), tuple(b))
+    )
+    forecast, memory = np.zeros(values.shape[1:]), a[:, None, None]
+    for value, gain in zip(values, gains, strict=True):
         value -= forecast
-        forecast *= a
+        forecast *= memory
         forecast += gain * value
+    counts, log_weight = seen.sum(axis=0), np.log(np.where(weight > 0, weight, 1.0))
+    if holes:
+        information, in_cycles = (one * one).sum(axis=0), log_weight.sum(axis=(0, 3))
+    else:  # A season's sums depend on its number of values alone.
+        information = (one * one).cumsum(axis=0)[:, :, 0, 0].T[:, counts - 1]
+        in_cycles = log_weight[:, :, 0, 0].T @ seen.sum(axis=2)
+    information = np.where(counts > 0, information, 1.0)
+    values *= weight
+    if not holes and not seen.all():
+        values *= seen[:, None]
+    values -= one * ((values * one).sum(axis=0) / information)
+    log_determinant = np.log(information / np.maximum(counts, 1)).sum(axis=2) - 2 * in_cycles
+    residuals = values.transpose(1, 2, 0, 3).reshape(*x.shape[:2], -1)[..., : x.shape[2]]
+    return residuals * observed, log_determinant, (counts > 0).sum(axis=1)
+
+
+def _gains(seen: Array, a: Array, b: Array) -> tuple[Array, ...]:
+    """Return the gains, the weights and the filtered constant, as (cycle, model, ...)."""
+    a, b = a[:, None, None], b[:, None, None]
+    variance, forecast = np.where(a < 1, a * a / np.maximum(1 - a * a, 1e-9), 0.0), 0 * a
+    gains, weights, ones = [], [], []
+    for present in seen:
+        total = 1 + variance
+        gains.append((a * total - b) / total * present)
         weights.append(total**-0.5 * present)
-        ones.append((1 - forecast_of_one) * weights[-1])
-        forecast_of_one = a * forecast_of_one + gain * (1 - forecast_of_one)
-        variance = a * a * variance + (a - b) ** 2 - gain * gain * total
-    mask = seen[:, None]
-    weight, one = np.stack(weights), np.stack(ones) * mask
-    values *= weight * mask
-    counts = seen.sum(axis=0)
-    information = np.where(counts > 0, np.einsum("cmbs,cmbs->mbs", one, one), 1.0)
-    values -= one * (np.einsum("cmbs,cmbs->mbs", values, one) / information)
-    log_weight = np.log(np.where(weight > 0, weight, 1.0))
-    in_cycle = (log_weight * mask).sum(axis=3) if holes else log_weight[..., 0] * mask.sum(axis=3)
-    log_determinant = np.log(information / np.maximum(counts, 1)).sum(axis=2) - 2 * in_cycle.sum(0)
-    residuals = np.moveaxis(values, 0, 2).reshape(*x.shape[:2], -1)[..., : x.shape[2]]
-    return residuals, log_determinant, (counts > 0).sum(axis=1)
+        ones.append((1 - forecast) * weights[-1])
+        forecast = a * forecast + gains[-1] * (1 - forecast)
+        variance = a * a * variance + (a - b) ** 2 - gains[-1] ** 2 * total
+    return np.stack(gains), np.stack(weights), np.stack(ones)
+
+
+@lru_cache(maxsize=256)
+def _shared_gains(cycles: int, a: tuple[float, ...], b: tuple[float, ...]) -> tuple[Array, ...]:
+    return _gains(np.ones(cycles), np.array(a), np.array(b))

@@ -39,19 +39,21 @@ def fit_noise(residuals: Array, observed: Array, dof: Array, sp: float, differen
     highest = _HIGHEST_ORDER if sp == 1 else min(_HIGHEST_ORDER, max(int(sp) - 1 - differenced, 0))
     thetas = np.array(_MOVING_AVERAGES[: None if differenced else 1])
     dof, length = np.maximum(dof, 1), residuals.shape[-1]
-    padded = np.zeros((*residuals.shape[:-1], length + highest))
-    products = np.empty((len(thetas), *residuals.shape[:-1], highest + 1))
-    for theta, target in zip(thetas, products, strict=True):
-        padded[..., :length] = smooth(residuals, observed, theta)
-        np.einsum("...t,...lt->...l", padded[..., :length], windows(padded, length), out=target)
-    variance, phi = _levinson(products / dof[:, None])
-    orders = np.arange(highest + 1)
-    parameters = orders + (thetas > 0).reshape(-1, *[1] * residuals.ndim)
-    criterion = dof[:, None] * np.log(variance) + parameters * np.log(dof + 2)[:, None]
-    criterion = np.where(orders * _ROWS_PER_LAG <= dof[:, None], criterion, np.inf)
-    best = np.moveaxis(criterion, 0, -2).reshape(*residuals.shape[:-1], -1).argmin(axis=-1)
-    chosen = (best // len(orders), *np.indices(best.shape, sparse=True), best % len(orders))
-    return Noise(criterion[chosen], variance[chosen], phi[chosen], thetas[chosen[0]])
+    padded = np.zeros((len(thetas), *residuals.shape[:-1], length + highest))
+    for theta, target in zip(thetas, padded, strict=True):
+        target[..., :length] = smooth(residuals, observed, theta)
+    lagged = np.einsum("...t,...lt->l...", padded[..., :length], windows(padded, length))
+    variance, phi = _levinson(lagged / dof)
+    # The axes are now (order, theta, ..., series).
+    orders = np.arange(highest + 1).reshape(-1, *[1] * residuals.ndim)
+    parameters = orders + (thetas > 0).reshape(-1, *orders.shape[2:])
+    criterion = dof * np.log(variance) + parameters * np.log(dof + 2)
+    criterion = np.where(orders * _ROWS_PER_LAG <= dof, criterion, np.inf)
+    best = criterion.reshape(-1, *residuals.shape[:-1]).argmin(axis=0)
+    order, theta = np.divmod(best, len(thetas))
+    chosen = (theta, *np.indices(best.shape, sparse=True))
+    slopes = phi[order, :, *chosen]
+    return Noise(criterion[order, *chosen], variance[order, *chosen], slopes, thetas[theta])
 
 
 def smooth(residuals: Array, observed: Array, theta: float) -> Array:
@@ -59,15 +61,15 @@ def smooth(residuals: Array, observed: Array, theta: float) -> Array:
     return np.asarray(lfilter([1], [1, -theta], residuals) * observed) if theta else residuals
 
 
-def _levinson(covariances: Array) -> tuple[Array, Array]:
-    """Solve Yule-Walker for every order: variances (..., order), slopes (..., order, lag - 1)."""
-    highest = covariances.shape[-1] - 1
-    gamma = np.moveaxis(covariances, -1, 0)
+def _levinson(gamma: Array) -> tuple[Array, Array]:
+    """Solve Yule-Walker for every order: variances (order, ...), slopes (order, lag - 1, ...)."""
+    highest = len(gamma) - 1
     variance, phi = np.empty(gamma.shape), np.zeros((highest + 1, highest, *gamma.shape[1:]))
     variance[0] = gamma[0] + _LEAST_VARIANCE
     for p in range(highest):
-        explained = (phi[p, :p] * gamma[p:0:-1]).sum(axis=0)
+        explained = (phi[p, :p] * gamma[p:0:-1]).sum(axis=0) if p else 0.0
         phi[p + 1, p] = last = (gamma[p + 1] - explained) / variance[p]
-        phi[p + 1, :p] = phi[p, :p] - last * phi[p, :p][::-1]
-        variance[p + 1] = variance[p] * np.maximum(1 - last**2, 1e-12)
-    return np.moveaxis(variance, 0, -1), np.moveaxis(phi, (0, 1), (-2, -1))
+        if p:
+            phi[p + 1, :p] = phi[p, :p] - last * phi[p, p - 1 :: -1]
+        variance[p + 1] = variance[p] * np.maximum(1 - last * last, 1e-12)
+    return variance, phi

@@ -29,9 +29,17 @@ def choose_power(y: Array, sp: float) -> tuple[Array, Array]:
     cycles = usable.sum(axis=1)
     variance = mean((misfit - mean(misfit)[..., None]) ** 2) + 1e-12
     plain, root, log = (cycles - 1) * (cycles >= _FEWEST_CYCLES) * np.log(variance)
-    paths = np.stack([level, 2 * np.exp((level - mean(level)[:, None]) / 2)])
-    bends = mean(Terms("constant", trend=True).residuals(paths.reshape(-1, level.shape[1])) ** 2)
-    straighter = bends[: len(y)] < _LOG_MISFIT * bends[len(y) :]
-    logged = (variance[2] < _LOG_MISFIT * variance[1]) & straighter
+    logged = variance[2] < _LOG_MISFIT * variance[1]
+    if logged.any():
+        logged &= _straighter_in_logs(level)
     power = np.where(plain - root > BOUNDARY_MARGIN, np.where(logged, 0.0, 0.5), 1.0)
     return power, plain - np.where(power == 0, log, root)
+
+
+def _straighter_in_logs(level: Array) -> Array:
+    """Compare the paths of the log ``level`` and of its root, in one unit, with straight lines."""
+    logs, roots = (
+        mean(Terms("constant", trend=True).residuals(path) ** 2)
+        for path in (level, 2 * np.exp((level - mean(level)[:, None]) / 2))
+    )
+    return np.asarray(logs < _LOG_MISFIT * roots)

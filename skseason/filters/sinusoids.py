@@ -4,6 +4,7 @@ A pattern is ``sum(real(c[j] exp(2 pi i j t / sp)))``, held as complex amplitude
 (series, harmonic). Time counts from each series' first value.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,14 +54,17 @@ def seasonal_amplitudes(x: Array, sp: int, damping: float) -> Array:
         values, ones = (split_missing(span.apply(x))[0] for x in (x, np.where(observed, 1, np.nan)))
     weight = by_cycle(ones * ones, sp, 0.0).sum(axis=1)
     seasons = by_cycle(values * ones, sp, 0.0).sum(axis=1) / np.where(weight > 0, weight, np.nan)
-    seasons = np.where(weight > 0, seasons, mean(seasons)[:, None])
+    if not weight.all():
+        seasons = np.where(weight > 0, seasons, mean(seasons)[:, None])
     return np.asarray(np.fft.rfft(seasons) * _fourier_scale(sp))
 
 
 def seasonal_slope(x: Array, sp: float) -> Array:
     """Return the slope within seasons, which is the one that a joint fit with their means finds."""
-    time = Terms("seasonal", round(sp)).residuals(np.arange(x.shape[1]) + 0 * x)
-    return np.asarray(mean(time * x) / np.maximum(mean(time * time), 1e-9))
+    values, observed = split_missing(x)
+    time = Terms("seasonal", round(sp)).unit_trend(observed)
+    length = (time * np.arange(x.shape[1])).sum(axis=1)
+    return np.asarray((time * values).sum(axis=1) / np.maximum(length, 1e-4))
 
 
 def regress_through(cascade: Cascade, x: Array, columns: Array) -> Estimate:
@@ -108,6 +112,7 @@ def _decompose(design: Array) -> tuple[Array, Array, Array]:
     return left[:, kept], strength[kept], right[kept]
 
 
+@lru_cache(maxsize=16)
 def _fourier_scale(sp: int) -> Array:
     """Return what turns the Fourier transform of one cycle into amplitudes."""
     return np.asarray(has_rows(sp, np.arange(sp // 2 + 1)).sum(axis=1) / sp)

@@ -1,6 +1,7 @@
 """Deterministic terms: a constant, seasonal means or sinusoids, and a linear trend."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ def sinusoids(times: Array, sp: float, harmonics: Any) -> Array:
 def has_rows(sp: float, harmonics: Array) -> Array:
     """Mark, as (harmonic, cosine or sine), the rows that :func:`sinusoids` returns."""
     paired = (harmonics > 0) & (2 * harmonics != sp)
-    return np.stack([np.ones_like(paired), paired], axis=1)
+    return np.array([paired | True, paired]).T
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,9 @@ class Terms:
 
     def unit_trend(self, rows: Array) -> Array:
         """Return the trend, made orthogonal to the periodic regressors and of length 1."""
-        rows = rows[:1] if rows.all() else rows
+        return _unbroken_trend(self, rows.shape[1]) if rows.all() else self._unit_trend(rows)
+
+    def _unit_trend(self, rows: Array) -> Array:
         time = self._remove_periodic(np.arange(float(rows.shape[1])), rows)[:, 0]
         return np.asarray(time / np.maximum(np.linalg.norm(time, axis=1, keepdims=True), 1e-4))
 
@@ -136,3 +139,8 @@ class Terms:
         if values is y:  # With no gaps, all series share one row of counts.
             return self.remove(y[:, None], observed[:1])[:, 0]
         return np.where(observed, self.remove(values[:, None], observed)[:, 0], np.nan)
+
+
+@lru_cache(maxsize=16)
+def _unbroken_trend(terms: Terms, length: int) -> Array:
+    return terms._unit_trend(np.ones((1, length), dtype=bool))

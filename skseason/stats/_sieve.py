@@ -38,7 +38,7 @@ def fit_autoregression(y: Array, rule: LagRule, terms: Terms) -> Polynomials:
     ):  # An exact recursion has no best order, and is left to fail at the highest.
         orders[np.isnan(full.factor[:, -1, -1]) & (full.dof > 0)] = rule.order
     found = _empty(orders)
-    for order in np.unique(orders).tolist():
+    for order in set(orders.tolist()):
         members = np.flatnonzero(orders == order)
         regression = fit(y[members], order)
         slopes, root = coefficients(regression.factor)
