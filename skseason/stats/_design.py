@@ -137,13 +137,14 @@ class Design(ABC):
         nobs, dof = np.empty((2, batch), dtype=int)
         marks = self.lags.fixed(batch)
         y = self.standardize(y)
+        at_once = _BLOCK / self.values_held(y.shape[1])
         if self.lags.selects:
-            for block in chunks(batch, _BLOCK / self.values_held(y.shape[1])):
+            for block in chunks(batch, at_once):
                 marks[block] = self.lags.choose(self.lag_regression(y[block]))
         highest = highest_lag(marks)
         for order in set(highest.tolist()):
-            sharing = np.flatnonzero(highest == order)
-            for block in chunks(len(sharing), _BLOCK / self.values_held(y.shape[1])):
+            sharing = (highest == order).nonzero()[0]
+            for block in chunks(len(sharing), at_once):
                 members = sharing[block]
                 values, regression = self.estimate(y[members], marks[members, :order])
                 statistic[members] = values[:, :size]

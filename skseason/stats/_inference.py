@@ -73,10 +73,12 @@ def infer(
 ) -> Inference:
     """Run a test. Without ``max_lags``, each series gets the default for its own length."""
     sample = Sample.of(y)
-    lengths = count(sample.values)
     if design.lags.method == "fixed" or max_lags is not None:
-        return infer_by_group(sample, 0 * lengths, lambda _: design, pvalue, n_draws, random_state)
-    shapes = list(zip(lengths.tolist(), count_gaps(sample.values).tolist(), strict=True))
+        alike = np.zeros(len(sample.values), dtype=int)
+        return infer_by_group(sample, alike, lambda _: design, pvalue, n_draws, random_state)
+    shapes = list(
+        zip(count(sample.values).tolist(), count_gaps(sample.values).tolist(), strict=True)
+    )
     designs = {shape: design.with_default_lags(*shape) for shape in set(shapes)}
     by_order = {found.lags.order: found for found in designs.values()}
     orders = np.array([designs[shape].lags.order for shape in shapes])

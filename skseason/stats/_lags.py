@@ -45,7 +45,7 @@ class LagRule:
     @property
     def order(self) -> int:
         """The highest lag."""
-        return max(self.lags, default=0)
+        return self.lags[-1] if self.lags else 0
 
     @property
     def selects(self) -> bool:
@@ -54,8 +54,9 @@ class LagRule:
 
     def fixed(self, batch: int) -> Array:
         """Mark all of the rule's lags, as (series, lag - 1)."""
-        marks = np.zeros((batch, self.order), dtype=bool)
-        marks[:, np.array(self.lags, dtype=int) - 1] = True
+        marks = np.full((batch, self.order), len(self.lags) == self.order)
+        if len(self.lags) < self.order:
+            marks[:, np.array(self.lags) - 1] = True
         return marks
 
     def choose(self, full: Regression) -> Array:
@@ -66,9 +67,9 @@ class LagRule:
         orders = np.arange(self.order + 1)
         squares = np.cumsum(tail[:, -1, ::-1] ** 2, axis=1)[:, ::-1]
         nobs = np.maximum(full.nobs, 1)[:, None]
-        size = nobs - full.dof[:, None] - self.order + orders
-        penalty = size * (np.log(nobs) if self.method == "bic" else 2.0)
+        penalty = orders * (np.log(nobs) if self.method == "bic" else 2.0)
         if self.method == "aicc":
+            size = nobs - full.dof[:, None] - self.order + orders
             penalty = penalty + 2 * size * (size + 1) / np.maximum(nobs - size - 1, 1e-9)
         best = (nobs * np.log(squares) + penalty).argmin(axis=1)
         return np.asarray(orders[1:] <= best[:, None])

@@ -55,8 +55,8 @@ class Sample:
 
     def check_computed(self, members: Array, statistic: Array, dof: Array, title: str) -> None:
         """Raise, with the cause, for the first series whose statistic is NaN."""
-        failed = np.isnan(statistic).reshape(len(statistic), -1).any(axis=1)
-        if failed.any() and not self.lenient:
+        if not self.lenient and np.isnan(statistic).any():
+            failed = np.isnan(statistic).reshape(len(statistic), -1).any(axis=1)
             self._explain(int(members[failed.argmax()]), int(dof[failed.argmax()]), title)
 
     def _explain(self, series: int, dof: int, title: str) -> NoReturn:

@@ -58,9 +58,12 @@ def tabulated_pvalues(design: Design, y: Array) -> tuple[Array, Array]:
 def _instant(design: Design, fit: Fit) -> Iterator[tuple[Array, Distribution]]:
     """Yield the series for which the normal approximation or the tables hold."""
     computed = np.isfinite(fit.statistic.sum(axis=1))
-    normal = computed & (fit.span >= design.normal_from)
-    if normal.any():
+    if (
+        design.normal_from < np.inf
+        and (normal := computed & (fit.span >= design.normal_from)).any()
+    ):
         yield np.flatnonzero(normal), Distribution.normal(design, int(normal.sum()))
-    covered = computed & ~normal & tables.serves(design, fit)
+        computed &= ~normal
+    covered = computed & tables.serves(design, fit)
     if covered.any():
         yield np.flatnonzero(covered), tables.look_up(design, fit, covered)
