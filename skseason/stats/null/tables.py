@@ -30,7 +30,13 @@ _SAFE_DOF, _QUICK_PERIOD = 12, 24
 
 def serves(design: Design, fit: Fit) -> Array:
     """Mark the series to look up. At the edge of the range, a quick simulation is more accurate."""
-    return covers(design, fit, _SAFE_DOF if design.sp <= _QUICK_PERIOD else FEWEST_DOF)
+    fewest, rule = _SAFE_DOF if design.sp <= _QUICK_PERIOD else FEWEST_DOF, design.lags
+    covered = covers(design, fit, fewest)
+    if rule.selects:
+        # The route must not depend on the lags chosen, as DHF's own degrees of freedom do.
+        dof = fit.nobs + fit.order - 2 * rule.order - design.regressors
+        covered &= dof >= max(fewest, 3 * rule.order)
+    return covered
 
 
 def covers(design: Design, fit: Fit, fewest_dof: int = FEWEST_DOF) -> Array:

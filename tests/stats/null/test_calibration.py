@@ -101,3 +101,10 @@ def test_a_design_outside_the_tables_is_simulated_and_says_so():
     assert result.pvalue_method == "simulate"
     assert "simulate" in result.summary()
     assert_size([result.pvalue, result.joint_pvalue], 4000)
+
+
+@pytest.mark.parametrize("length", [37, 40, 43])
+def test_the_route_does_not_depend_on_the_lags_chosen(length):
+    result = stats.dhf(seasonal_walk(noise(length, 8000), 12), 12)
+    assert result.pvalue_method in ("table", "simulate")
+    assert_size([result.pvalue], 8000)
