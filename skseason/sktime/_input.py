@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from skseason.timeline.grid import check_distinct
-from skseason.timeline.stamps import Stamps
+from skseason.timeline.stamps import Stamps, index_of
 from skseason.timeline.table import Table, is_polars, stamps_of
 
 
@@ -53,12 +53,7 @@ def sktime_index(stamps: Stamps) -> pd.Index:
     labels = stamps.labels
     if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex | pd.RangeIndex):
         return labels
-    if stamps.kind == "integer":
-        return pd.Index(stamps.elapsed, name=labels.name)
-    unit = "us" if stamps.per_day == 86_400 * 10**6 else "ns"
-    return pd.Index(
-        stamps.elapsed.astype(f"{'M' if stamps.kind == 'date' else 'm'}8[{unit}]"), name=labels.name
-    )
+    return index_of(stamps.elapsed, stamps.kind, stamps.per_day, labels.name)
 
 
 def _is_series(data: Any) -> bool:

@@ -6,7 +6,7 @@ import pandas as pd
 from skseason._typing import Array
 from skseason.exceptions import TimeIndexError
 from skseason.timeline.grid import Grid
-from skseason.timeline.stamps import Stamps
+from skseason.timeline.stamps import Stamps, index_of
 
 
 def labels_at(grid: Grid, known: Stamps, positions: Array) -> pd.Index:
@@ -27,10 +27,9 @@ def labels_at(grid: Grid, known: Stamps, positions: Array) -> pd.Index:
         return pd.Index(ticks, name=like.name)
     if grid.clock in ("month", "half_month"):
         ticks = _dates_in_months(grid, known, ticks)
-    unit = "us" if grid.per_day == 86_400 * 10**6 else "ns"
+    dates = index_of(ticks, grid.kind, grid.per_day, like.name)
     if grid.kind == "duration":
-        return pd.TimedeltaIndex(ticks.astype(f"m8[{unit}]"), name=like.name).as_unit(like.unit)
-    dates = pd.DatetimeIndex(ticks.astype(f"M8[{unit}]"), name=like.name)
+        return dates.as_unit(like.unit)
     if isinstance(like, pd.PeriodIndex):
         return dates.to_period(like.freq)
     if like.tz is not None and grid.clock == "elapsed":

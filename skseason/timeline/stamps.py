@@ -16,6 +16,7 @@ from skseason.exceptions import TimeIndexError
 _LOOKS_LIKE_A_DATE = re.compile(r"\d+[-/.]\d+|\d{4}.?Q\d|[A-Za-z]{3}\W.*\d{4}|\d{4}\W+[A-Za-z]{3}")
 # Enough labels to show a frequency's weekends and month ends.
 _LABELS_FOR_A_FREQUENCY = 30
+_PER_DAY = {"us": 86_400 * 10**6, "ns": 86_400 * 10**9}
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ def read_stamps(index: pd.Index) -> Stamps | None:
     if isinstance(times, np.ndarray):
         return Stamps(index, rows, "integer", times, times)
     fine = times.unit == "ns" and bool((times.asi8 % 1000).any())
-    times, per_day = times.as_unit("ns" if fine else "us"), 86_400 * 10 ** (9 if fine else 6)
+    unit = "ns" if fine else "us"
+    times, per_day = times.as_unit(unit), _PER_DAY[unit]
     if isinstance(times, pd.TimedeltaIndex):
         return Stamps(index, rows, "duration", times.asi8, times.asi8, per_day)
     wall = times if times.tz is None else times.tz_localize(None)
@@ -98,6 +100,14 @@ def required_stamps(index: pd.Index) -> Stamps:
             "Convert them with pandas.to_datetime."
         )
     return stamps
+
+
+def index_of(ticks: Array, kind: str, per_day: int, name: Any) -> pd.Index:
+    """Turn ticks back into integers, durations, or dates without a time zone."""
+    if kind != "integer":
+        unit = "us" if per_day == _PER_DAY["us"] else "ns"
+        ticks = ticks.astype(f"{'M' if kind == 'date' else 'm'}8[{unit}]")
+    return pd.Index(ticks, name=name)
 
 
 def _as_times(index: pd.Index) -> Any:
