@@ -38,7 +38,8 @@ def test_hegy_points(sp, length):
     ]
     # The published points are simulated too, and are good to about 0.1.
     found = np.array(found).T
-    assert_allclose([found[0], found[-1], found[1:-1].mean(axis=0)], HEGY[sp, length], atol=0.1)
+    for pair in found[1:-1]:
+        assert_allclose([found[0], found[-1], pair], HEGY[sp, length], atol=0.1)
 
 
 @pytest.mark.parametrize(("sp", "cycles", "point"), [(12, 12, 5.9), (12, 5, 4.8), (52, 4, 3.5)])
