@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from skseason import _old_paths
 from skseason._version import __version__
 
 if TYPE_CHECKING:
@@ -42,6 +43,8 @@ __all__ = [
     "__version__",
     "decide",
 ]
+
+_old_paths.register()
 
 # Names load on first use, so that importing skseason loads neither scikit-learn nor sktime.
 _MODULES = ("exceptions", "plotting", "sktime", "stats")

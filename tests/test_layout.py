@@ -9,46 +9,99 @@ from skseason import SeasonalFilter, plotting, stats
 from skseason.exceptions import MissingExtraError
 from tests.support import ROOT, noise
 
-CORE = {"stats", "filters", "decision", "timeline"}
-MAY_IMPORT = {
-    "stats": set(),
-    "filters": {"stats._deterministic"},
-    "decision": {"stats", "filters"},
-    "timeline": {"pandas"},
-    "estimators": CORE | {"pandas", "sklearn"},
-    "sktime": CORE | {"estimators", "pandas", "sktime.library"},
-    "batch": {"decision", "timeline", "pandas", "joblib", "tqdm"},
-    "plotting": {"stats", "filters", "decision"},
+PACKAGE = ROOT / "skseason"
+# A package imports only from the rows above its own.
+ROWS = [
+    {"regression"},
+    {"filters"},
+    {"stats"},
+    {"periods"},
+    {"effects"},
+    {"decision"},
+    {"policy"},
+    {"timeline"},
+    {"fitted"},
+    {"forecast"},
+    {"estimators", "sktime", "batch"},
+    {"plotting"},
+]
+ROW = {package: row for row, packages in enumerate(ROWS) for package in packages}
+# The packages, or files, that may import each library.
+FRAMES = {"timeline", "fitted", "forecast", "estimators", "sktime", "batch", "plotting"}
+USERS = {
+    "pandas": FRAMES | {"stats/_result.py"},
+    "sklearn": {"estimators"},
+    "sktime": {"sktime"},
+    "joblib": {"batch", "stats/null/__main__.py"},
+    "tqdm": {"batch", "stats/null/__main__.py"},
+    "matplotlib": {"plotting"},
+    "statsmodels": set(),
+    "dask": set(),
 }
-LIBRARIES = {"pandas", "sklearn", "sktime", "joblib", "tqdm", "matplotlib", "statsmodels", "dask"}
-# A result's to_frame() imports pandas when it is called, and the table builder is a program.
-EXCEPTIONS = {"stats/_result.py": {"pandas"}, "stats/null/__main__.py": {"joblib", "tqdm"}}
+NAMED_TUPLE_METHODS = {"_asdict", "_fields", "_make", "_replace"}
 
 
-def imported_names(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+def is_private(name):
+    return name.startswith("_") and not name.endswith("_")
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_point_one_way(package):
-    paths = list((ROOT / "skseason" / package).rglob("*.py"))
+def nodes_of(package):
+    paths = list((PACKAGE / package).rglob("*.py"))
     assert paths
     for path in paths:
-        extra = EXCEPTIONS.get(path.relative_to(ROOT / "skseason").as_posix(), set())
-        allowed = MAY_IMPORT[package] | {package} | extra
-        for name in imported_names(path):
-            top, *rest = name.split(".")
-            if top in LIBRARIES:
-                assert ("sktime.library" if top == "sktime" else top) in allowed, (path, name)
-            if top != "skseason":
-                assert not any(part.startswith("_") for part in rest), f"{path} imports {name}"
-            elif rest[0] in MAY_IMPORT:
-                assert {rest[0], ".".join(rest[:2])} & allowed, f"{path} imports {name}"
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            yield path.relative_to(PACKAGE).as_posix(), node
+
+
+def imports_of(package):
+    for file, node in nodes_of(package):
+        if isinstance(node, ast.Import):
+            yield from ((file, alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{file} has a relative import"
+            yield from ((file, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+def test_every_package_has_a_row():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(ROW)
+
+
+@pytest.mark.parametrize("package", ROW)
+def test_imports_point_one_way(package):
+    for file, name in imports_of(package):
+        top, *rest = name.split(".")
+        if top in USERS:
+            assert {package, file} & USERS[top], f"{file} imports {name}"
+        if top == "skseason" and rest[0] in ROW and rest[0] != package:
+            assert ROW[rest[0]] < ROW[package], f"{file} imports {name}"
+
+
+@pytest.mark.parametrize("package", ROW)
+def test_no_private_name_is_imported_from_elsewhere(package):
+    for file, name in imports_of(package):
+        top, *rest = name.split(".")
+        if top == "skseason" and rest[0] == package:
+            continue
+        if top == "skseason" and rest[0] not in ROW:
+            rest = rest[1:]  # The modules at the top serve every package.
+        assert not any(map(is_private, rest)), f"{file} imports {name}"
+
+
+@pytest.mark.parametrize("package", ROW)
+def test_no_private_attribute_of_another_package_is_used(package):
+    own, used = set(NAMED_TUPLE_METHODS), []
+    for file, node in nodes_of(package):
+        if isinstance(node, ast.FunctionDef):
+            own.add(node.name)
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            own.add(node.id)
+        elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+            own.add(node.attr)
+        elif isinstance(node, ast.Attribute) and is_private(node.attr):
+            # What a class inherits is its own.
+            inherited = ast.unparse(node.value) in ("self", "super()")
+            used += [] if inherited else [(file, node.attr)]
+    assert [(file, name) for file, name in used if name not in own] == []
 
 
 def test_heavy_libraries_load_only_when_needed():

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from skseason.batch.chunks import Reader
 from skseason.batch.work import as_frame, decide_chunk
-from skseason.decision.options import Options
 from skseason.exceptions import ParameterError
+from skseason.policy.options import Options
+from skseason.timeline.collection import Reader
 
 
 def is_dask_frame(data: Any) -> bool:

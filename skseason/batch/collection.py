@@ -8,13 +8,13 @@ import pandas as pd
 
 from skseason._parameters import check_switch, check_whole, is_sequence, is_whole, refuse
 from skseason._typing import Harmonics, Periods
-from skseason.batch.chunks import Chunk, Reader
 from skseason.batch.cluster import decide_lazily, is_dask_frame
 from skseason.batch.work import as_frame, run
 from skseason.decision.alerts import warn_undecided
 from skseason.decision.decision import Decision
-from skseason.decision.options import Options
 from skseason.exceptions import DataError
+from skseason.policy.options import Options
+from skseason.timeline.collection import Chunk, Reader
 
 _SECONDS_BEFORE_PROGRESS = 2
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed, effective_n_jobs
 
-from skseason.batch.chunks import Chunk
 from skseason.decision.decision import Decision
-from skseason.decision.options import Options
-from skseason.decision.procedure import decide_batch, undecided
+from skseason.policy.options import Options
+from skseason.policy.procedure import decide_batch, undecided
+from skseason.timeline.collection import Chunk
 
 # Chunks that wait in an executor, for each worker: enough to keep it busy, and bounded.
 _QUEUED, _ASSUMED_WORKERS = 4, 8

@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from skseason._display import Summary
-from skseason.filters.recipe import Component, Recipe
+from skseason.decision import words
+from skseason.filters.recipe import Component, Recipe, notation_of
 
 KINDS = ("none", "deterministic", "stationary", "unit_root")
-_SCALES = {0.5: "take square roots", 0.0: "take logarithms"}
-_HARMONICS_LISTED = 8
 
 
 class Evidence(NamedTuple):
@@ -166,7 +165,7 @@ class Decision(Recipe):
     @property
     def polynomial(self) -> str:
         """The unit-root filters, as a statistician writes them."""
-        return self._notation()
+        return notation_of(self)
 
     def to_json(self) -> str:
         """Write the decision as JSON, with a format version.
@@ -211,7 +210,7 @@ class Decision(Recipe):
         str
             Text that a notebook shows as a table.
         """
-        return self._summary()
+        return words.summary(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickle holds versioned plain values, so it outlives changes to this class.
@@ -220,48 +219,14 @@ class Decision(Recipe):
         return unpack, pack(self)
 
     def __str__(self) -> str:
-        return str(Summary.of(self._sentences()))
+        return str(Summary.of(words.sentences(self)))
 
     def __repr__(self) -> str:
         names = "kind", "sp", "unit_roots", "damping", "sinusoids", "difference", "power", "status"
         return "Decision(" + ", ".join(f"{name}={getattr(self, name)!r}" for name in names) + ")"
 
     def _repr_html_(self) -> str:
-        return self._summary()._repr_html_()
-
-    def _summary(self, heading: str = "") -> Summary:
-        table = dict(zip(Evidence._fields, zip(*self.evidence, strict=True), strict=False))
-        return Summary.of([heading] * bool(heading) + self._sentences(), table)
-
-    def _sentences(self) -> list[str]:
-        kinds = "; ".join(
-            part.kind.replace("_", " ")
-            + (f" at period {part.sp:g}" if part.sp > 1 else "")
-            + (f" ({part.status})" if part.status != "ok" else "")
-            for part in self.parts
-        )
-        steps = [_SCALES[self.power]] if self.power != 1 else []
-        steps += ["remove a linear trend"] * self.trend
-        steps += [
-            f"remove sinusoids at {name_harmonics(part.sinusoids)} of {part.sp:g}"
-            for part in self.parts
-            if part.sinusoids
-        ]
-        steps += [f"apply {self.polynomial}"] * bool(self._degree)
-        filtering = ", then ".join(steps) or "leave the series as it is"
-        return [f"Seasonality: {kinds}.", self.reason, f"Filter: {filtering}."]
-
-
-def name_harmonics(harmonics: tuple[int, ...]) -> str:
-    """List some harmonics in words."""
-    first, last, count = harmonics[0], harmonics[-1], len(harmonics)
-    if count == 1:
-        return f"harmonic {first}"
-    if count > 2 and count == last - first + 1:
-        return f"harmonics {first} to {last}"
-    if count > _HARMONICS_LISTED:
-        return f"{count} harmonics"
-    return f"harmonics {', '.join(map(str, harmonics[:-1]))} and {last}"
+        return words.summary(self)._repr_html_()
 
 
 def _by_period(values: list[Any]) -> Any:

@@ -9,13 +9,13 @@ from skseason._arrays import left_aligned
 from skseason._numbers import plain_array
 from skseason._parameters import check_fraction, refuse
 from skseason._typing import Array
-from skseason.decision.named import NamedTest
-from skseason.decision.options import Options
-from skseason.decision.scope import periods_for
 from skseason.estimators._columns import check_columns
-from skseason.estimators._common import Versioned
 from skseason.exceptions import TooShortError
-from skseason.stats._sample import Sample
+from skseason.fitted.saved import Versioned
+from skseason.policy.named import NamedTest, named_test
+from skseason.policy.options import Options
+from skseason.policy.scope import periods_for
+from skseason.stats.sample import Sample
 from skseason.timeline.grid import period_of
 from skseason.timeline.rows import place_table
 from skseason.timeline.table import Table
@@ -97,3 +97,8 @@ class SeasonalTest(Versioned, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan, tags.requires_fit = True, False
         return tags
+
+
+@named_test.register
+def _(estimator: SeasonalTest) -> NamedTest:
+    return estimator._named_test()

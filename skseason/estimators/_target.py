@@ -11,12 +11,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skseason._numbers import plain_array
 from skseason._typing import Array
-from skseason.estimators._alignment import Alignment, check_unlabelled
-from skseason.estimators._common import Versioned
-from skseason.estimators._reporting import Reporting
-from skseason.estimators._state import FilterState
-from skseason.estimators.filter import fit_table
 from skseason.exceptions import DataError
+from skseason.fitted.alignment import Alignment, check_unlabelled
+from skseason.fitted.reporting import Reporting
+from skseason.fitted.saved import Versioned
+from skseason.fitted.state import FilterState, fit_table
 from skseason.timeline.rows import Rows
 from skseason.timeline.table import Table, stamps_of
 

@@ -7,10 +7,10 @@ import pandas as pd
 from sklearn.base import TransformerMixin
 
 from skseason._typing import Array, Harmonics, Periods
-from skseason.estimators._common import store_arguments
 from skseason.estimators._target import TargetEstimator
 from skseason.exceptions import DataError
-from skseason.stats._deterministic import has_rows, sinusoids
+from skseason.fitted.arguments import store_arguments
+from skseason.regression.terms import has_rows, sinusoids
 
 
 class SinusoidFeatures(TransformerMixin, TargetEstimator):

@@ -6,28 +6,15 @@ import pandas as pd
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from skseason._parameters import check_choice
 from skseason._typing import Harmonics, Periods
-from skseason.estimators._alignment import Alignment, check_unlabelled
 from skseason.estimators._columns import check_columns
-from skseason.estimators._common import Versioned, options_of, store_arguments
-from skseason.estimators._reporting import Reporting
-from skseason.estimators._state import FilterState, periods_of
-from skseason.timeline.rows import Rows, place_table
+from skseason.fitted.alignment import Alignment, check_unlabelled
+from skseason.fitted.arguments import blank_warmup, store_arguments
+from skseason.fitted.reporting import Reporting
+from skseason.fitted.saved import Versioned
+from skseason.fitted.state import FilterState, fit_table
+from skseason.timeline.rows import Rows
 from skseason.timeline.table import Table
-
-
-def blank_warmup(value: Any) -> bool:
-    """Check the ``warmup`` option, and say whether it marks the first rows as missing."""
-    return check_choice("warmup", value, ["backcast", "nan"]) == "nan"
-
-
-def fit_table(estimator: Any, table: Table) -> tuple[FilterState, Rows]:
-    """Fit the filters of a table's columns with an estimator's options."""
-    options = options_of(estimator)
-    grid, rows = place_table(table, periods_of(options, estimator.decision))
-    grids = [grid] * len(table.names)
-    return FilterState.fit(table.names, grids, rows, options, estimator.decision), rows
 
 
 class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):

@@ -7,8 +7,8 @@ Alone, the period comes from the index and the level is 5%.
 from typing import Any
 
 from skseason._typing import Lags, Seed
-from skseason.estimators._common import store_arguments
 from skseason.estimators._hypothesis import SeasonalTest
+from skseason.fitted.arguments import store_arguments
 
 
 class _RegressionTest(SeasonalTest):

@@ -10,10 +10,9 @@ from sklearn.utils import get_tags
 
 from skseason._numbers import plain_array
 from skseason._typing import Array, Harmonics, Periods
-from skseason.estimators._common import store_arguments
 from skseason.estimators._target import TargetEstimator
-from skseason.estimators.filter import blank_warmup
 from skseason.exceptions import DataError, MissingHistoryError
+from skseason.fitted.arguments import blank_warmup, store_arguments
 from skseason.timeline.rows import Rows
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from skseason._arrays import chunks, groups, shift, stacked
 from skseason._typing import Array
 from skseason.filters.estimation import Baseline, estimate
-from skseason.filters.recipe import Recipe
+from skseason.filters.recipe import Recipe, cascade_of, degree_of
 from skseason.filters.scale import log_range, rescale, restore
 
 _VALUES_AT_ONCE = 500_000
@@ -33,7 +33,7 @@ class Fitted:
     @property
     def centre(self) -> Array:
         """What the filter makes of the line: the level or the drift, which stays in the output."""
-        roots, gain = self.recipe._cascade.at_zero()
+        roots, gain = cascade_of(self.recipe).at_zero()
         line = self.baseline.line
         return np.asarray(gain * line[:, roots, None] if roots < 2 else 0 * line[:, :1])
 
@@ -46,9 +46,9 @@ class Fitted:
     def transform(self, y: Array) -> Array:
         """Filter (series, time)."""
         x = rescale(y, self.recipe.power, self.bounds)
-        if not self.recipe._degree:  # Subtracting the level and adding it back would round.
+        if not degree_of(self.recipe):  # Subtracting the level and adding it back would round.
             return np.asarray(x - (self.path(y.shape[1]) - self.centre))
-        return np.asarray(self.recipe._cascade.apply(x - self.path(y.shape[1])) + self.centre)
+        return np.asarray(cascade_of(self.recipe).apply(x - self.path(y.shape[1])) + self.centre)
 
     def integrate(self, z: Array, history: Array, known: Array) -> Array:
         """Invert the unit-root filters and add the baseline, leaving the change of scale.
@@ -56,7 +56,7 @@ class Fitted:
         The first ``known`` times are inverted one step ahead, from ``history``. Later ones follow
         from those and from each other.
         """
-        length, width, cascade = z.shape[1], history.shape[1], self.recipe._cascade
+        length, width, cascade = z.shape[1], history.shape[1], cascade_of(self.recipe)
         path = self.path(max(length, width))
         past = rescale(history, self.recipe.power, self.bounds) - path[:, :width]
         # Ending every history in the last column gives all of them their state at once.
@@ -137,7 +137,7 @@ class FilterBank:
             fitted = self.fitted(members)
             periods = [part.sp for part in fitted.recipe.parts]
             longer = Baseline(fitted.baseline.line, fitted.baseline.amplitudes[1:])
-            path, cascade = fitted.path(y.shape[1]), Recipe(fitted.recipe.parts[1:])._cascade
+            path, cascade = fitted.path(y.shape[1]), cascade_of(Recipe(fitted.recipe.parts[1:]))
             rest[members] = cascade.apply(y[members] - path) + path
             rest[members] -= longer.seasonal(periods[1:], y.shape[1])
         return rest

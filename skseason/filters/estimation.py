@@ -11,9 +11,16 @@ import numpy as np
 
 from skseason._arrays import groups, lagged_difference, mean
 from skseason._typing import Array
-from skseason.filters.cascade import Cascade, root_cascade
+from skseason.filters.cascade import Cascade
 from skseason.filters.factors import missing_span
-from skseason.filters.recipe import Component, Recipe
+from skseason.filters.recipe import (
+    Component,
+    Recipe,
+    cascade_of,
+    degree_of,
+    difference_cascade,
+    part_cascade,
+)
 from skseason.filters.sinusoids import (
     pattern_values,
     regress_through,
@@ -44,10 +51,10 @@ class Baseline(NamedTuple):
 def estimate(x: Array, recipes: Sequence[Recipe]) -> Baseline:
     """Fit the baselines of (series, time), whose recipes differ in their sinusoids alone."""
     recipe, times = recipes[0], np.arange(x.shape[1])
-    cascade, periods = recipe._cascade, [part.sp for part in recipe.parts]
+    cascade, periods = cascade_of(recipe), [part.sp for part in recipe.parts]
     sloped = recipe.trend or cascade.at_zero()[0] > 0
     line = np.column_stack([mean(x), np.zeros(len(x))])
-    if recipe.trend and not recipe._degree:
+    if recipe.trend and not degree_of(recipe):
         line[:, 1] = seasonal_slope(x, periods[0])
     elif sloped:
         span = max((round(p.sp) for p in recipe.parts if 2 * p.sp <= len(times)), default=1)
@@ -64,7 +71,7 @@ def _patterns(x: Array, recipes: Sequence[Recipe]) -> tuple[Array, ...]:
     """Fit the patterns: first as if all were fixed, then the starts of the unit-root filters."""
     recipe = recipes[0]
     # Patterns are estimated after the plain difference, where the noise is stationary.
-    before = root_cascade(1, (0,) * recipe.difference, 0.0)
+    before = difference_cascade(recipe.difference)
     rest = np.diff(x, prepend=np.nan, axis=1) if recipe.difference else x.copy()
     parts = [[one.parts[i] for one in recipes] for i in range(len(recipe.parts))]
     fixed = [np.zeros((len(x), _width(some)), dtype=complex) for some in parts]
@@ -79,10 +86,10 @@ def _patterns(x: Array, recipes: Sequence[Recipe]) -> tuple[Array, ...]:
     for some, total in zip(parts, amplitudes, strict=True):
         part = some[0]
         if part.unit_roots:
-            start = _amplitudes(rest, some, part._cascade, part.damping)
+            start = _amplitudes(rest, some, part_cascade(part), part.damping)
             total += _undo(start, part.sp, before)
-            rest = part._cascade.apply(rest - pattern_values(start, part.sp, x.shape[1]))
-            before = before * part._cascade
+            rest = part_cascade(part).apply(rest - pattern_values(start, part.sp, x.shape[1]))
+            before = before * part_cascade(part)
         total *= _shares(some, shrunk=True)
     return tuple(amplitudes)
 

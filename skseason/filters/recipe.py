@@ -1,10 +1,9 @@
 """The structure of a series' filter, without any estimated coefficient.
 
-The public ``Decision`` extends these classes, so what is for the package alone has an underscore.
+The public ``Decision`` extends these classes, so what is for the package alone is a function.
 """
 
 from dataclasses import dataclass
-from functools import reduce
 
 from skseason.filters.cascade import Cascade, root_cascade
 from skseason.filters.factors import degree, missing_span
@@ -21,11 +20,6 @@ class Component:
     sinusoids: tuple[int, ...] = ()
     shrinkage: tuple[float, ...] = ()  # The share of each sinusoid's estimate that is kept.
 
-    @property
-    def _cascade(self) -> Cascade:
-        """The unit-root filter."""
-        return root_cascade(self.sp, self.unit_roots, self.damping)
-
 
 @dataclass(frozen=True, slots=True)
 class Recipe:
@@ -37,29 +31,45 @@ class Recipe:
     trend: bool = False
     power: float = 1.0
 
-    @property
-    def _cascade(self) -> Cascade:
-        """All of the unit-root filters."""
-        difference = root_cascade(1, (0,) * self.difference, self.difference_damping)
-        return reduce(Cascade.__mul__, (part._cascade for part in self.parts), difference)
 
-    @property
-    def _degree(self) -> int:
-        """The number of rows at the start that depend on backcast values directly."""
-        return self.difference + sum(degree(part.sp, part.unit_roots) for part in self.parts)
+def part_cascade(part: Component) -> Cascade:
+    """Return the unit-root filter of one period."""
+    return root_cascade(part.sp, part.unit_roots, part.damping)
 
-    def _notation(self) -> str:
-        """Write the unit-root filters as one ratio."""
-        filters = [(1.0, (0,) * self.difference, self.difference_damping)]
-        filters += [(part.sp, part.unit_roots, part.damping) for part in self.parts]
-        top: list[str] = []
-        bottom: list[str] = []
-        for sp, harmonics, damping in filters:
-            above, below = filter_terms(sp, harmonics, damping)
-            top, bottom = top + above, bottom + below
-        first = self.parts[0]
-        if self.difference and missing_span(first.sp, first.unit_roots) == 1:
-            # The difference and all of the seasonal factors multiply to the span.
-            joined = 1 + len(filter_terms(first.sp, first.unit_roots, 0.0)[0])
-            top[:joined] = filter_terms(first.sp, (0, *first.unit_roots), 0.0)[0]
-        return write(top, bottom)
+
+def difference_cascade(difference: bool, damping: float = 0.0) -> Cascade:
+    """Return the ordinary difference, or the filter that changes nothing."""
+    return root_cascade(1, (0,), damping) if difference else Cascade()
+
+
+def cascade_of(recipe: Recipe) -> Cascade:
+    """Return all of a recipe's unit-root filters, in a row."""
+    cascade = difference_cascade(recipe.difference, recipe.difference_damping)
+    for part in recipe.parts:
+        cascade = cascade * part_cascade(part)
+    return cascade
+
+
+def degree_of(recipe: Recipe) -> int:
+    """Count the rows at the start that depend on backcast values directly."""
+    seasonal = sum(degree(part.sp, part.unit_roots) for part in recipe.parts)
+    return int(recipe.difference) + seasonal
+
+
+def notation_of(recipe: Recipe) -> str:
+    """Write the unit-root filters as one ratio."""
+    filters = [(part.sp, part.unit_roots, part.damping) for part in recipe.parts]
+    if recipe.difference:
+        filters.insert(0, (1, (0,), recipe.difference_damping))
+    top: list[str] = []
+    bottom: list[str] = []
+    for sp, harmonics, damping in filters:
+        above, below = filter_terms(sp, harmonics, damping)
+        top += above
+        bottom += below
+    first = recipe.parts[0]
+    if recipe.difference and missing_span(first.sp, first.unit_roots) == 1:
+        # The difference and all of the seasonal factors multiply to the span.
+        joined = 1 + len(filter_terms(first.sp, first.unit_roots, 0.0)[0])
+        top[:joined] = filter_terms(first.sp, (0, *first.unit_roots), 0.0)[0]
+    return write(top, bottom)

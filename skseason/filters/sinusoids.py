@@ -13,7 +13,7 @@ from skseason._arrays import by_cycle, chunks, groups, mean, split_missing
 from skseason._limits import check_regression
 from skseason._typing import Array
 from skseason.filters.cascade import Cascade, Span
-from skseason.stats._deterministic import Terms, has_rows, sinusoids
+from skseason.regression.terms import Terms, has_rows, sinusoids
 
 # Down to this ratio of its eigenvalues, a Gram matrix keeps twelve digits.
 _WELL_CONDITIONED = 1e-4

@@ -9,6 +9,7 @@ from skseason._typing import Array
 from skseason.decision.decision import Decision
 from skseason.exceptions import DataError
 from skseason.filters.scale import rescale
+from skseason.fitted.reporting import state_of
 
 # From Okabe and Ito's palette, which holds up under every common kind of colour blindness.
 BLUE, ORANGE, VERMILION, GREEN, GREY = "#0072B2", "#E69F00", "#D55E00", "#009E73", "#777777"
@@ -39,9 +40,7 @@ class Shown(NamedTuple):
 
 def select(model: Any, series: Any) -> Shown:
     """Pick a series of a fitted filter class, by name or else by position."""
-    if not hasattr(model, "_fitted_state"):
-        refuse("model", "a fitted filter, such as SeasonalFilter().fit(y)", model)
-    state = model._fitted_state()
+    state = state_of(model)
     if series in state.names:
         series = state.names.index(series)
     elif not is_whole(series) or not 0 <= series < len(state.names):

@@ -7,6 +7,7 @@ from scipy.signal import fftconvolve, welch
 
 from skseason._arrays import count, magnitude, mean, split_missing
 from skseason._typing import Array
+from skseason.filters.recipe import cascade_of, degree_of
 from skseason.plotting._common import (
     BLUE,
     GREEN,
@@ -115,9 +116,9 @@ def plot_spectrum(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
         )
     low, high = ax.get_ylim()
     cycles = np.linspace(0, 0.5, 8 * width + 1)
-    gain = 20 * np.log10(np.abs(shown.decision._cascade.response(2 * np.pi * cycles)) + 1e-20)
+    gain = 20 * np.log10(np.abs(cascade_of(shown.decision).response(2 * np.pi * cycles)) + 1e-20)
     # Many notches merge into a band, which must not drown the spectra.
-    faint = 0.25 if shown.decision._degree > _MANY_ROOTS else 0.8
+    faint = 0.25 if degree_of(shown.decision) > _MANY_ROOTS else 0.8
     ax.plot(
         cycles * shown.sp, gain, color=GREEN, linewidth=0.6, alpha=faint, zorder=1, label="gain"
     )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from skseason._parameters import refuse
+from skseason.decision.words import sentences
 from skseason.plotting._common import BLUE, ORANGE, SCALES, axes, legend, pyplot, select
 from skseason.plotting.before_after import plot_acf, plot_spectrum
 from skseason.plotting.roots import plot_roots
@@ -78,7 +79,7 @@ def plot_overview(model: Any, series: Any = 0, *, axs: Any = None) -> Any:
         else:
             view(model, series, ax=ax)
     figure = np.ravel(axs)[0].figure
-    first, *rest = shown.decision._sentences()
+    first, *rest = sentences(shown.decision)
     lines = [first if shown.name == 0 else f"{shown.name}. {first}", *rest]
     width = int(figure.bbox.width / figure.dpi * _CHARACTERS_PER_INCH)
     heading = "\n".join(textwrap.fill(line, width, max_lines=3) for line in lines)

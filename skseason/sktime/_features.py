@@ -10,7 +10,7 @@ from skseason._arrays import mean
 from skseason._numbers import as_floats
 from skseason.exceptions import AlignmentWarning, DataError, NotNumericError
 from skseason.filters.factors import missing_span
-from skseason.filters.recipe import Recipe
+from skseason.filters.recipe import Recipe, cascade_of, degree_of
 
 
 def check_same_columns(X: pd.DataFrame, fitted: pd.DataFrame) -> pd.DataFrame:
@@ -55,7 +55,9 @@ def filtered(X: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
     span = int(part.sp) if missing_span(part.sp, part.unit_roots) in (0, 1) else 1
     for name, values in numeric_columns(X).items():
         start = np.resize(np.where(np.isnan(values), mean(values), values)[:span], len(values))
-        X[name] = recipe._cascade.apply((values - start)[None])[0] if recipe._degree else values
+        X[name] = (
+            cascade_of(recipe).apply((values - start)[None])[0] if degree_of(recipe) else values
+        )
     return X
 
 

@@ -10,12 +10,13 @@ from sktime.forecasting.base import ForecastingHorizon
 from skseason._arrays import extent
 from skseason._saved import check_version
 from skseason._typing import Array
-from skseason.estimators._common import FORMAT_VERSION
-from skseason.estimators._state import FilterState
 from skseason.exceptions import ParameterError
-from skseason.filters.autoregression import Autoregression
 from skseason.filters.bank import Fitted
-from skseason.filters.uncertainty import Errors
+from skseason.filters.recipe import degree_of
+from skseason.fitted.saved import FORMAT_VERSION
+from skseason.fitted.state import FilterState
+from skseason.forecast.autoregression import Autoregression
+from skseason.forecast.uncertainty import Errors
 from skseason.sktime import _features
 from skseason.sktime._clock import Clock, overlaid
 from skseason.timeline.grid import Grid
@@ -86,11 +87,11 @@ class Model:
             model = replace(model, features=_features.encode(rows, None).columns.tolist())
         # Behind an undamped filter the warm-up rows are all alike, which would hide the noise.
         skipped = blank_warmup or not any(part.damping for part in decision.parts)
-        warm = decision._degree * (skipped and len(z) > 2 * decision._degree)
-        spent = 2 * sum(len(part.sinusoids) for part in decision.parts) + decision._degree - warm
+        warm = degree_of(decision) * (skipped and len(z) > 2 * degree_of(decision))
+        spent = 2 * sum(len(part.sinusoids) for part in decision.parts) + degree_of(decision) - warm
         periods = [part.sp for part in decision.parts]
         fits = []
-        for raw in (False, True)[: 1 + bool(model.features and decision._degree)]:
+        for raw in (False, True)[: 1 + bool(model.features and degree_of(decision))]:
             features = replace(model, raw_features=raw)._features(rows, len(z))
             fits.append(Autoregression.fit(z[warm:], features[warm:], periods, spent))
         raw = fits[-1].deviation < _CLEARLY_BETTER * fits[0].deviation
@@ -190,7 +191,7 @@ class Model:
     def _inner_variances_hold(self) -> bool:
         """With no unit root, errors do not add up, so only each step's own variance matters."""
         capable = self.inner is not None and self.inner.get_tag("capability:pred_int")
-        return bool(capable and not self._filter.recipe._degree)
+        return bool(capable and not degree_of(self._filter.recipe))
 
     def _filtered(self) -> Array:
         """Filter the history up to its last value: a gap at the end is the model's to forecast."""

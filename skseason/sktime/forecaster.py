@@ -11,10 +11,10 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from skseason._parameters import check_flag, refuse
 from skseason._typing import Harmonics, Periods
 from skseason.decision.alerts import warn_undecided
-from skseason.estimators._common import Versioned, store_arguments
-from skseason.estimators._reporting import Reporting
-from skseason.estimators._state import FilterState
-from skseason.estimators.filter import blank_warmup, fit_table
+from skseason.fitted.arguments import blank_warmup, store_arguments
+from skseason.fitted.reporting import Reporting
+from skseason.fitted.saved import Versioned
+from skseason.fitted.state import FilterState, fit_table
 from skseason.sktime._clock import overlaid
 from skseason.sktime._input import admit, admit_features
 from skseason.sktime._model import Model

@@ -6,10 +6,10 @@ import pandas as pd
 from sktime.param_est.base import BaseParamFitter
 
 from skseason._typing import Harmonics, Periods
-from skseason.estimators._common import Versioned, store_arguments
-from skseason.estimators._reporting import Reporting
-from skseason.estimators._state import FilterState
-from skseason.estimators.filter import fit_table
+from skseason.fitted.arguments import store_arguments
+from skseason.fitted.reporting import Reporting
+from skseason.fitted.saved import Versioned
+from skseason.fitted.state import FilterState, fit_table
 from skseason.sktime._input import admit
 from skseason.timeline.table import Table
 

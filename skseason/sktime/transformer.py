@@ -9,12 +9,13 @@ from sktime.forecasting.base import BaseForecaster
 from sktime.transformations.base import BaseTransformer
 
 from skseason._typing import Array, Harmonics, Periods
-from skseason.estimators._alignment import Alignment, check_unlabelled
-from skseason.estimators._common import Versioned, options_of, store_arguments
-from skseason.estimators._reporting import Reporting
-from skseason.estimators._state import FilterState, periods_of
-from skseason.estimators.filter import blank_warmup
 from skseason.exceptions import DataError
+from skseason.fitted.alignment import Alignment, check_unlabelled
+from skseason.fitted.arguments import blank_warmup, options_of, store_arguments
+from skseason.fitted.pinning import periods_of
+from skseason.fitted.reporting import Reporting
+from skseason.fitted.saved import Versioned
+from skseason.fitted.state import FilterState
 from skseason.sktime._input import admit
 from skseason.timeline.grid import Grid, check_distinct
 from skseason.timeline.panel import Panel

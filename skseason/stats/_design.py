@@ -9,9 +9,9 @@ import numpy as np
 
 from skseason._arrays import ROUNDING, by_cycle, chunks, extent, magnitude, mean
 from skseason._typing import Array
-from skseason.stats._deterministic import Terms
-from skseason.stats._lags import LagRule, highest_lag
-from skseason.stats._regression import Regression
+from skseason.regression.lags import LagRule, highest_lag
+from skseason.regression.least_squares import Regression
+from skseason.regression.terms import Terms
 
 # Values held at once by a kernel: enough to hide NumPy's overhead, few enough to stay in cache.
 _BLOCK = 400_000

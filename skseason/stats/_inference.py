@@ -9,10 +9,10 @@ import numpy as np
 from skseason._arrays import count, count_gaps, groups
 from skseason._parameters import check_choice, check_seed, check_whole
 from skseason._typing import Array, Seed
+from skseason.regression.lags import highest_lag
 from skseason.stats._design import Design
-from skseason.stats._lags import highest_lag
-from skseason.stats._sample import Sample
 from skseason.stats.null import LEVELS, METHODS, null_distributions
+from skseason.stats.sample import Sample
 
 
 @dataclass(frozen=True)

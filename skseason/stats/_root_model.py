@@ -9,9 +9,9 @@ import numpy as np
 from skseason._limits import check_dense
 from skseason._parameters import is_sequence, is_whole, refuse
 from skseason._typing import Array
-from skseason.stats._deterministic import Terms
-from skseason.stats._lags import LagRule
-from skseason.stats._sieve import Polynomials, fit_arma, fit_autoregression, fit_moving_average
+from skseason.regression.lags import LagRule
+from skseason.regression.sieve import Polynomials, fit_arma, fit_autoregression, fit_moving_average
+from skseason.regression.terms import Terms
 from skseason.stats.adf import ADFDesign
 
 TITLE = "root diagnostic"

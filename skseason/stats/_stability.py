@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from skseason._typing import Array
+from skseason.regression.least_squares import Regression
 from skseason.stats._design import Design
-from skseason.stats._regression import Regression
 
 
 @dataclass(frozen=True)

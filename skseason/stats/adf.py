@@ -3,10 +3,10 @@
 from typing import Any, ClassVar
 
 from skseason._typing import Array, Lags, Seed
+from skseason.regression.lagged import autoregression
+from skseason.regression.least_squares import Regression
 from skseason.stats._design import Design, Statistic
 from skseason.stats._inference import infer
-from skseason.stats._lagged import autoregression
-from skseason.stats._regression import Regression
 from skseason.stats._result import RegressionResult
 
 

@@ -9,13 +9,13 @@ from skseason._arrays import count, split_missing
 from skseason._limits import check_dense
 from skseason._parameters import check_whole, check_whole_period
 from skseason._typing import Array, Seed
+from skseason.regression.least_squares import Regression
+from skseason.regression.terms import Terms, sinusoids
 from skseason.stats._design import Statistic
-from skseason.stats._deterministic import Terms, sinusoids
 from skseason.stats._inference import infer_by_group
-from skseason.stats._regression import Regression
 from skseason.stats._result import RegressionResult, Row
-from skseason.stats._sample import Sample
 from skseason.stats._stability import StabilityDesign, window_sums
+from skseason.stats.sample import Sample
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 from skseason._arrays import count
 from skseason._parameters import check_whole_period
 from skseason._typing import Array, Lags, Seed
+from skseason.regression.lagged import lag_columns
+from skseason.regression.least_squares import Regression, coefficients, regress
 from skseason.stats._design import Design, Statistic
 from skseason.stats._inference import infer
-from skseason.stats._lagged import lag_columns
-from skseason.stats._regression import Regression, coefficients, regress
 from skseason.stats._result import RegressionResult, Row
 
 NULL = "The series needs the span difference: it has a unit root at every harmonic."

@@ -9,10 +9,10 @@ import numpy as np
 from skseason._limits import check_dense
 from skseason._parameters import check_whole_period
 from skseason._typing import Array, Lags, Seed
+from skseason.regression.lagged import autoregression
+from skseason.regression.least_squares import Regression, coefficients
 from skseason.stats._design import Design, Statistic
 from skseason.stats._inference import infer
-from skseason.stats._lagged import autoregression
-from skseason.stats._regression import Regression, coefficients
 from skseason.stats._result import RegressionResult, Row
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from skseason._arrays import count, split_missing, windows
 from skseason._parameters import is_whole, refuse
 from skseason._typing import Array
+from skseason.regression.least_squares import Regression
+from skseason.regression.terms import Terms
 from skseason.stats._design import Statistic
-from skseason.stats._deterministic import Terms
 from skseason.stats._inference import infer_by_group
-from skseason.stats._regression import Regression
 from skseason.stats._result import RegressionResult
-from skseason.stats._sample import Sample
 from skseason.stats._stability import StabilityDesign, window_sums
+from skseason.stats.sample import Sample
 
 
 @dataclass(frozen=True)

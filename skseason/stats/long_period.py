@@ -12,8 +12,8 @@ from skseason._typing import Array, Lags, Seed
 from skseason.exceptions import DataError
 from skseason.stats._inference import infer
 from skseason.stats._result import RegressionResult
-from skseason.stats._sample import Sample
 from skseason.stats.dhf import ALTERNATIVE, NULL, DHFDesign
+from skseason.stats.sample import Sample
 
 # The normal approximation keeps a 5% test within half a point of its level from this period on,
 # with up to five periodic regressors there and proportionally to sqrt(sp) beyond.

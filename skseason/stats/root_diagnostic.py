@@ -17,12 +17,12 @@ from skseason._parameters import (
     refuse,
 )
 from skseason._typing import Array
-from skseason.stats._persistence import persistence_sets, root_pvalues
 from skseason.stats._result import Result, Row
 from skseason.stats._root_model import TITLE, RootModel
-from skseason.stats._sample import Sample
 from skseason.stats.adf import adf
 from skseason.stats.kpss import kpss
+from skseason.stats.persistence import persistence_sets, root_pvalues
+from skseason.stats.sample import Sample
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

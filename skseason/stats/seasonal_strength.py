@@ -16,7 +16,7 @@ from skseason._parameters import (
 )
 from skseason._typing import Array
 from skseason.stats._result import Result
-from skseason.stats._sample import Sample
+from skseason.stats.sample import Sample
 
 _TITLE = "seasonal strength"
 

@@ -10,9 +10,9 @@ from skseason._arrays import by_cycle
 from skseason._parameters import check_choice, check_whole_period
 from skseason._typing import Array
 from skseason.stats._result import Result
-from skseason.stats._sample import Sample
 from skseason.stats.dhf import ALTERNATIVE, NULL
 from skseason.stats.null import LEVELS
+from skseason.stats.sample import Sample
 
 _TITLE = "sign"
 

@@ -12,7 +12,7 @@ import pandas as pd
 from sklearn.dummy import DummyRegressor
 
 from skseason import HEGYTest, SeasonalFilter, SeasonalTargetRegressor, SinusoidFeatures
-from skseason.estimators._common import FORMAT_VERSION
+from skseason.fitted.saved import FORMAT_VERSION
 from skseason.sktime import SeasonalForecaster, SeasonalOrders, SeasonalTransformer
 
 TIME = np.arange(72)

@@ -11,8 +11,9 @@ from sktime.base import load
 
 from skseason import Decision, SeasonalFilter
 from skseason.decision import storage
-from skseason.estimators import _common, _state
 from skseason.exceptions import ParameterError, SavedStateError
+from skseason.fitted import saved as saved_form
+from skseason.fitted import state
 from skseason.sktime import SeasonalForecaster
 from tests.saved.make import FRAME, TEST, TRAIN, USES, fitted
 
@@ -22,7 +23,7 @@ DECISION = MODELS["filter"].decisions_[0]
 
 
 def test_the_current_version_has_samples():
-    assert VERSIONS[-1].name == f"v{_common.FORMAT_VERSION}" == f"v{storage.FORMAT_VERSION}"
+    assert VERSIONS[-1].name == f"v{saved_form.FORMAT_VERSION}" == f"v{storage.FORMAT_VERSION}"
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
@@ -59,7 +60,7 @@ def test_pickle_joblib_and_sktime_round_trips(name, tmp_path):
 
 
 def test_a_pinned_decision_runs_no_test(monkeypatch):
-    monkeypatch.setattr(_state, "decide_batch", None)
+    monkeypatch.setattr(state, "decide_batch", None)
     assert clone(SeasonalFilter(decision=DECISION)).fit(TRAIN).decisions_ == [DECISION] * 3
     assert SeasonalForecaster(decision=DECISION.to_json()).fit(TRAIN["fixed"]).decisions_ == [
         DECISION
@@ -105,7 +106,7 @@ def test_a_newer_decision():
         Decision.from_json(changed(format_version=99))
 
 
-@pytest.mark.parametrize("module", [_common, _state, storage])
+@pytest.mark.parametrize("module", [saved_form, state, storage])
 def test_a_newer_pickle(module, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(module, "FORMAT_VERSION", 99)

@@ -6,10 +6,10 @@ from scipy.signal import lfilter
 from skseason._arrays import by_cycle, extent, lagged_difference, mean
 from skseason._typing import Array
 from skseason.exceptions import DataError
+from skseason.regression.lagged import lag_columns
+from skseason.regression.lags import highest_lag
+from skseason.regression.least_squares import coefficients, regress
 from skseason.stats._design import Design
-from skseason.stats._lagged import lag_columns
-from skseason.stats._lags import highest_lag
-from skseason.stats._regression import coefficients, regress
 from skseason.stats.null.simulation import null_knots
 
 _DRAWS = 1000

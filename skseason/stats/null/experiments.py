@@ -12,9 +12,9 @@ from scipy.special import digamma
 
 from skseason._arrays import groups
 from skseason._typing import Array
+from skseason.regression.lags import METHODS, LagRule
+from skseason.regression.terms import Terms
 from skseason.stats._design import Design
-from skseason.stats._deterministic import Terms
-from skseason.stats._lags import METHODS, LagRule
 from skseason.stats.adf import ADFDesign
 from skseason.stats.dhf import DHFDesign
 from skseason.stats.hegy import HEGYDesign

@@ -4,7 +4,7 @@ from importlib.resources import files
 import numpy as np
 from numpy.testing import assert_allclose
 
-from skseason.stats._deterministic import Terms
+from skseason.regression.terms import Terms
 from skseason.stats.adf import ADFDesign
 from skseason.stats.null import tables
 from skseason.stats.null.__main__ import build

@@ -1,0 +1,1 @@
+"""What is neither season nor noise."""

@@ -1,0 +1,1 @@
+"""The fitted filters of many named series, which every adapter shares."""

@@ -1,0 +1,1 @@
+"""Which cycles a series has."""

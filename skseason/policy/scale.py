@@ -1,0 +1,45 @@
+"""Choosing the multiplicative form, by how the seasonal swing grows with the level."""
+
+import numpy as np
+
+from skseason._arrays import by_cycle, count, mean
+from skseason._typing import Array
+from skseason.regression.terms import Terms
+from skseason.stats.likelihood.damping import BOUNDARY_MARGIN
+
+_FEWEST_CYCLES = 3
+# Logarithms turn a drift into exponential growth, which forecasts badly unless it is real. So
+# they must leave a tenth of the misfit that roots do, in the swing and in the level's path.
+_LOG_MISFIT = 0.1
+
+
+def choose_power(y: Array, sp: float) -> tuple[Array, Array]:
+    """Return the power for each positive series, and the likelihood ratio against 1.
+
+    Under power ``p`` a cycle's swing is proportional to its level to the power ``1 - p``.
+    """
+    y = y / np.fmax.reduce(y, axis=1, keepdims=True)
+    steps = by_cycle(np.diff(y), round(sp))
+    complete = count(steps) >= 0.8 * round(sp)
+    steps = steps - mean(steps)[..., None]
+    swing, level = mean(steps * steps), mean(by_cycle(y[:, 1:], round(sp)))
+    usable = complete & (swing > 0) & (level > 0)
+    swing, level = (np.log(np.where(usable, x, np.nan)) for x in (np.sqrt(swing), level))
+    misfit = swing - np.array([0.0, 0.5, 1.0])[:, None, None] * level
+    cycles = usable.sum(axis=1)
+    variance = mean((misfit - mean(misfit)[..., None]) ** 2) + 1e-12
+    plain, root, log = (cycles - 1) * (cycles >= _FEWEST_CYCLES) * np.log(variance)
+    logged = variance[2] < _LOG_MISFIT * variance[1]
+    if logged.any():
+        logged &= _straighter_in_logs(level)
+    power = np.where(plain - root > BOUNDARY_MARGIN, np.where(logged, 0.0, 0.5), 1.0)
+    return power, plain - np.where(power == 0, log, root)
+
+
+def _straighter_in_logs(level: Array) -> Array:
+    """Compare the paths of the log ``level`` and of its root, in one unit, with straight lines."""
+    logs, roots = (
+        mean(Terms("constant", trend=True).residuals(path) ** 2)
+        for path in (level, 2 * np.exp((level - mean(level)[:, None]) / 2))
+    )
+    return np.asarray(logs < _LOG_MISFIT * roots)

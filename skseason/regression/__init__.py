@@ -1,0 +1,1 @@
+"""Batched least squares, lags, deterministic terms and short ARMA noise."""

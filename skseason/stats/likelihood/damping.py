@@ -1,0 +1,64 @@
+"""Estimating how strongly to damp a filter."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from skseason._arrays import count, split_missing
+from skseason._typing import Array
+from skseason.filters.cascade import Cascade, root_cascade
+from skseason.filters.factors import degree, missing_span
+from skseason.filters.sinusoids import regression_amplitudes
+from skseason.regression.noise import fit_noise, smooth
+from skseason.stats.likelihood.moving import DAMPINGS, fit_moving
+
+# The 5% point of the likelihood ratio for a parameter on its boundary. The simpler filter, such
+# as the undamped one, stands unless the other gains this much.
+BOUNDARY_MARGIN = 2.7
+_DIFFERENCE_DAMPINGS = np.array([0.0, 0.2, 0.4, 0.6, 0.7, 0.8, 0.9])
+# Beyond this many roots the regression is slow, and the span's likelihood stands in for it.
+_LARGEST_DEGREE = 100
+
+
+def best_damping(criteria: Array, grid: Array = DAMPINGS) -> Array:
+    """Return the position of the best of (series, damping) criteria, favouring the textbook."""
+    return np.asarray((criteria + BOUNDARY_MARGIN * (grid > 0)).argmin(axis=1))
+
+
+class Profile(NamedTuple):
+    """The restricted likelihood of a unit-root filter at each damping."""
+
+    criteria: Array  # (series, damping)
+    residuals: Array  # (damping, series, time), zero where missing.
+    fixed: Array  # The criterion of fixed sinusoids at the same harmonics.
+
+
+def damping_profile(
+    x: Array, sp: float, roots: tuple[int, ...], sinusoids: tuple[int, ...], differenced: bool
+) -> Profile:
+    """Filter levels or differences at each damping, with the sinusoids estimated through it."""
+    span = missing_span(sp, roots) in ((0, 1) if differenced else (0,))
+    if sp == int(sp) > 1 and (span or degree(sp, roots) > _LARGEST_DEGREE):
+        fits = fit_moving(
+            x, int(sp), differenced, 0 in roots or not differenced, np.r_[DAMPINGS, 1 - 1e-9]
+        )
+        return Profile(fits.criteria[:, :-1], fits.residuals[:-1], fits.criteria[:, -1])
+    harmonics = tuple(sorted({0, *roots, *sinusoids}))
+    cascades = [*(root_cascade(sp, roots, float(damping)) for damping in DAMPINGS), Cascade()]
+    found = [regression_amplitudes(x, sp, harmonics, one, 0 in roots)[1] for one in cascades]
+    residuals = split_missing(np.stack([one.residuals for one in found]))[0]
+    noise = fit_noise(residuals, x == x, count(x) - degree(sp, harmonics), sp, differenced)
+    criteria = (noise.criterion + np.stack([one.log_determinant for one in found])).T
+    return Profile(criteria[:, :-1], residuals[:-1], criteria[:, -1])
+
+
+def difference_damping(residuals: Array, observed: Array) -> Array:
+    """Choose the damping of the ordinary difference: exponential smoothing of the level."""
+    nobs, times = observed.sum(axis=1), np.arange(residuals.shape[1])
+    criteria = np.empty((len(residuals), len(_DIFFERENCE_DAMPINGS)))
+    for theta, column in zip(_DIFFERENCE_DAMPINGS, criteria.T, strict=True):
+        errors, start = smooth(residuals, observed, theta), theta ** (times + 1) * observed
+        weight = 1 + (start * start).sum(axis=1)
+        squares = (errors * errors).sum(axis=1) - (errors * start).sum(axis=1) ** 2 / weight
+        column[:] = nobs * np.log(np.maximum(squares, 1e-30)) + np.log(weight)
+    return np.asarray(_DIFFERENCE_DAMPINGS[best_damping(criteria, _DIFFERENCE_DAMPINGS)])
