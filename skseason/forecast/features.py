@@ -1,0 +1,35 @@
+"""Exogenous features: filtering them like the series, and choosing those that help."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from skseason._arrays import groups, mean
+from skseason._typing import Array
+from skseason.filters.factors import missing_span
+from skseason.filters.recipe import Recipe, cascade_of, degree_of
+
+
+def filter_features(X: Array, recipes: Sequence[Recipe]) -> Array:
+    """Pass (series, time, feature) through each series' unit-root filters.
+
+    They start like the series: as if the first cycle had repeated.
+    """
+    filtered = np.array(X, dtype=float)
+    length = X.shape[1]
+    for _, members in groups(map(_roots, recipes)):
+        recipe = recipes[members[0]]
+        if not degree_of(recipe) or not X.size:
+            continue
+        rows = filtered[members].mT.reshape(-1, length)
+        part = recipe.parts[0]
+        span = int(part.sp) if missing_span(part.sp, part.unit_roots) in (0, 1) else 1
+        cycle = np.where(np.isnan(rows[:, :span]), mean(rows)[:, None], rows[:, :span])
+        output = cascade_of(recipe).apply(rows - cycle[:, np.arange(length) % span])
+        filtered[members] = output.reshape(len(members), -1, length).mT
+    return filtered
+
+
+def _roots(recipe: Recipe) -> tuple[object, ...]:
+    parts = tuple((part.sp, part.unit_roots, part.damping) for part in recipe.parts)
+    return parts, recipe.difference, recipe.difference_damping
