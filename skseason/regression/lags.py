@@ -23,7 +23,7 @@ class LagRule:
     lags: tuple[int, ...] = ()
 
     @classmethod
-    def parse(cls, lags: Any, max_lags: Any, name: str = "lags") -> "LagRule":
+    def parse(cls, lags: Any, max_lags: int | None, name: str = "lags") -> "LagRule":
         """Check a test's arguments. A method without ``max_lags`` gets no candidates yet."""
         most = 0 if max_lags is None else check_whole(f"max_{name}", max_lags)
         if isinstance(lags, str) and lags in METHODS:
@@ -77,7 +77,8 @@ class LagRule:
 
 def highest_lag(marks: Array) -> Array:
     """Return each series' highest marked lag."""
-    return np.asarray((marks * np.arange(1, marks.shape[1] + 1)).max(axis=1, initial=0))
+    lags = np.arange(1, marks.shape[1] + 1)
+    return np.asarray(np.where(marks, lags, 0).max(axis=1, initial=0))
 
 
 def _eliminate(factor: Array, dof: Array) -> Array:

@@ -36,8 +36,8 @@ class Noise(NamedTuple):
 
 def fit_noise(residuals: Array, observed: Array, dof: Array, sp: float, differenced: bool) -> Noise:
     """Choose a noise model for (..., series, time) residuals, which are zero where missing."""
-    highest = _HIGHEST_ORDER if sp == 1 else min(_HIGHEST_ORDER, max(int(sp) - 1 - differenced, 0))
-    thetas = np.array(_MOVING_AVERAGES[: None if differenced else 1])
+    highest = highest_order(sp, differenced)
+    thetas = np.array(_MOVING_AVERAGES if differenced else [0.0])
     dof, length = np.maximum(dof, 1), residuals.shape[-1]
     padded = np.zeros((len(thetas), *residuals.shape[:-1], length + highest))
     for theta, target in zip(thetas, padded, strict=True):
@@ -54,6 +54,14 @@ def fit_noise(residuals: Array, observed: Array, dof: Array, sp: float, differen
     chosen = (theta, *np.indices(best.shape, sparse=True))
     slopes = phi[order, :, *chosen]
     return Noise(criterion[order, *chosen], variance[order, *chosen], slopes, thetas[theta])
+
+
+def highest_order(sp: float, differenced: bool) -> int:
+    """Return the most autoregressive lags that, with any difference, stay short of a cycle."""
+    if sp == 1:
+        return _HIGHEST_ORDER
+    within_cycle = int(sp) - 2 if differenced else int(sp) - 1
+    return min(_HIGHEST_ORDER, max(within_cycle, 0))
 
 
 def smooth(residuals: Array, observed: Array, theta: float) -> Array:

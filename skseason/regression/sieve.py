@@ -33,9 +33,8 @@ def fit_autoregression(y: Array, rule: LagRule, terms: Terms) -> Polynomials:
 
     full = fit(y, rule.order) if rule.selects else None
     orders = highest_lag(rule.fixed(len(y)) if full is None else rule.choose(full))
-    if (
-        full is not None
-    ):  # An exact recursion has no best order, and is left to fail at the highest.
+    if full is not None:
+        # An exact recursion has no best order, and is left to fail at the highest.
         orders[np.isnan(full.factor[:, -1, -1]) & (full.dof > 0)] = rule.order
     found = _empty(orders)
     for order in set(orders.tolist()):

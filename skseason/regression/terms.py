@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from skseason._arrays import by_cycle, split_missing
 from skseason._parameters import check_choice, check_flag, check_whole, refuse
@@ -13,7 +13,7 @@ from skseason._typing import Array
 DEFAULT_HARMONICS = 2
 
 
-def sinusoids(times: Array, sp: float, harmonics: Any) -> Array:
+def sinusoids(times: Array, sp: float, harmonics: ArrayLike) -> Array:
     """Return a cosine and a sine row for each harmonic.
 
     Harmonics 0 and ``sp / 2`` have a sine of zero, which is left out.
@@ -30,7 +30,7 @@ def sinusoids(times: Array, sp: float, harmonics: Any) -> Array:
 def has_rows(sp: float, harmonics: Array) -> Array:
     """Mark, as (harmonic, cosine or sine), the rows that :func:`sinusoids` returns."""
     paired = (harmonics > 0) & (2 * harmonics != sp)
-    return np.array([paired | True, paired]).T
+    return np.column_stack([np.ones_like(paired), paired])
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,11 @@ class Terms:
     harmonics: int = 0
 
     @classmethod
-    def parse(cls, deterministic: Any, sp: int, trend: Any, harmonics: Any = None) -> "Terms":
+    def parse(
+        cls, deterministic: str, sp: int, trend: bool, harmonics: int | None = None
+    ) -> "Terms":
         """Check a test's arguments, and give equal sets of terms one spelling."""
-        kinds = ["none", "constant", "seasonal", "fourier"][: 4 if sp > 1 else 2]
+        kinds = ["none", "constant", "seasonal", "fourier"] if sp > 1 else ["none", "constant"]
         kind = check_choice("deterministic", deterministic, kinds)
         trend = check_flag("trend", trend)
         pairs = 0
@@ -54,8 +56,10 @@ class Terms:
             pairs = check_whole("harmonics", pairs)
             if pairs > sp // 2:
                 refuse("harmonics", f"at most {sp // 2} when sp is {sp}", harmonics)
-            if pairs in (0, sp // 2):
-                kind, pairs = "seasonal" if pairs else "constant", 0
+            if pairs == 0:
+                kind = "constant"
+            elif pairs == sp // 2:
+                kind, pairs = "seasonal", 0
         elif harmonics is not None:
             refuse("harmonics", "None unless deterministic is 'fourier'", harmonics)
         # Without a constant, a trend would make the result depend on the origin of time.
@@ -69,7 +73,7 @@ class Terms:
     @property
     def size(self) -> int:
         """The number of regressors."""
-        return self.periodic + self.trend
+        return self.periodic + 1 if self.trend else self.periodic
 
     @property
     def cycle(self) -> int:
@@ -89,7 +93,8 @@ class Terms:
         """Count the regressors that the marked rows identify: an empty season has no mean."""
         if self.kind != "seasonal" or (rows.shape[1] >= self.sp and rows[:, : self.sp].all()):
             return np.full(len(rows), self.size)
-        return np.asarray(by_cycle(rows, self.sp, 0).any(axis=1).sum(axis=1) + self.trend)
+        empty_seasons = (~by_cycle(rows, self.sp, False).any(axis=1)).sum(axis=1)
+        return np.asarray(self.size - empty_seasons)
 
     def periodic_fit(self, sums: Array, counts: Array) -> Array:
         """Fit the periodic regressors, from each column's sums by season.

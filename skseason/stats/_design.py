@@ -3,12 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from skseason._arrays import ROUNDING, by_cycle, chunks, extent, magnitude, mean
-from skseason._typing import Array
+from skseason._typing import Array, Lags
 from skseason.regression.lags import LagRule, highest_lag
 from skseason.regression.least_squares import Regression
 from skseason.regression.terms import Terms
@@ -167,7 +167,13 @@ class Design(ABC):
 
     @classmethod
     def parse(
-        cls, sp: int, deterministic: Any, trend: Any, harmonics: Any, lags: Any, max_lags: Any
+        cls,
+        sp: int,
+        deterministic: str,
+        trend: bool,
+        harmonics: int | None,
+        lags: Lags,
+        max_lags: int | None,
     ) -> Self:
         """Check the arguments that the regression tests share."""
         terms = Terms.parse(deterministic, sp, trend, harmonics)

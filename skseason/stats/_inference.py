@@ -12,7 +12,7 @@ from skseason._typing import Array, Seed
 from skseason.regression.lags import highest_lag
 from skseason.stats._design import Design
 from skseason.stats.null import LEVELS, METHODS, null_distributions
-from skseason.stats.sample import Sample
+from skseason.stats.sample import Data, Sample
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Inference:
 
 def infer(
     design: Design,
-    y: Any,
+    y: Data,
     max_lags: int | None = None,
     pvalue: str = "table",
     n_draws: int | None = None,

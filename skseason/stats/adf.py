@@ -1,6 +1,6 @@
 """The augmented Dickey-Fuller test for an ordinary unit root."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from skseason._typing import Array, Lags, Seed
 from skseason.regression.lagged import autoregression
@@ -8,6 +8,7 @@ from skseason.regression.least_squares import Regression
 from skseason.stats._design import Design, Statistic
 from skseason.stats._inference import infer
 from skseason.stats._result import RegressionResult
+from skseason.stats.sample import Data
 
 
 class ADFDesign(Design):
@@ -40,7 +41,7 @@ def _lags(order: int) -> list[tuple[int, int]]:
 
 
 def adf(
-    y: Any,
+    y: Data,
     *,
     deterministic: str = "constant",
     trend: bool = False,

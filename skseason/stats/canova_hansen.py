@@ -15,7 +15,7 @@ from skseason.stats._design import Statistic
 from skseason.stats._inference import infer_by_group
 from skseason.stats._result import RegressionResult, Row
 from skseason.stats._stability import StabilityDesign, window_sums
-from skseason.stats.sample import Sample
+from skseason.stats.sample import Data, Sample
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class CanovaHansenResult(RegressionResult):
 
 
 def canova_hansen(
-    y: Any,
+    y: Data,
     sp: int,
     *,
     bandwidth: int | None = None,

@@ -13,6 +13,7 @@ from skseason.regression.least_squares import Regression, coefficients, regress
 from skseason.stats._design import Design, Statistic
 from skseason.stats._inference import infer
 from skseason.stats._result import RegressionResult, Row
+from skseason.stats.sample import Data
 
 NULL = "The series needs the span difference: it has a unit root at every harmonic."
 ALTERNATIVE = "Its seasonality is fixed, or fades."
@@ -98,7 +99,7 @@ class DHFResult(RegressionResult):
 
 
 def dhf(
-    y: Any,
+    y: Data,
     sp: int,
     *,
     deterministic: str = "seasonal",

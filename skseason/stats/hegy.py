@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from skseason.regression.least_squares import Regression, coefficients
 from skseason.stats._design import Design, Statistic
 from skseason.stats._inference import infer
 from skseason.stats._result import RegressionResult, Row
+from skseason.stats.sample import Data
 
 
 class HEGYDesign(Design):
@@ -139,7 +140,7 @@ class HEGYResult(RegressionResult):
 
 
 def hegy(
-    y: Any,
+    y: Data,
     sp: int,
     *,
     deterministic: str = "seasonal",

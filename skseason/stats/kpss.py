@@ -1,7 +1,7 @@
 """The test of Kwiatkowski, Phillips, Schmidt and Shin for stationarity at frequency zero."""
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from skseason.stats._design import Statistic
 from skseason.stats._inference import infer_by_group
 from skseason.stats._result import RegressionResult
 from skseason.stats._stability import StabilityDesign, window_sums
-from skseason.stats.sample import Sample
+from skseason.stats.sample import Data, Sample
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def automatic_bandwidth(residuals: Array) -> Array:
     return np.asarray(np.minimum(1.1447 * np.cbrt(ratio**2 * nobs), nobs - 1).astype(int))
 
 
-def kpss(y: Any, *, trend: bool = False, lags: int | str = "auto") -> RegressionResult:
+def kpss(y: Data, *, trend: bool = False, lags: int | str = "auto") -> RegressionResult:
     """Test whether a series is stationary around its mean or its trend.
 
     Parameters

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from skseason._arrays import split_missing
 from skseason._parameters import check_whole_period
@@ -13,7 +14,7 @@ from skseason.exceptions import DataError
 from skseason.stats._inference import infer
 from skseason.stats._result import RegressionResult
 from skseason.stats.dhf import ALTERNATIVE, NULL, DHFDesign
-from skseason.stats.sample import Sample
+from skseason.stats.sample import Data, Sample
 
 # The normal approximation keeps a 5% test within half a point of its level from this period on,
 # with up to five periodic regressors there and proportionally to sqrt(sp) beyond.
@@ -105,12 +106,12 @@ class LongPeriodResult(RegressionResult):
 
 
 def long_period(
-    y: Any,
+    y: Data,
     sp: int,
     *,
     harmonics: int | None = None,
     trend: bool = False,
-    exog: Any = None,
+    exog: ArrayLike | None = None,
     lags: Lags = "aic",
     max_lags: int | None = None,
     pvalue: str = "table",
@@ -168,7 +169,7 @@ def long_period(
     )
 
 
-def _regressors(exog: Any, sample: Sample) -> tuple[tuple[float, ...], ...]:
+def _regressors(exog: ArrayLike | None, sample: Sample) -> tuple[tuple[float, ...], ...]:
     if exog is None:
         return ()
     columns = Sample.of(exog, "exog", align=False).values

@@ -1,6 +1,6 @@
 """The test of Osborn, Chui, Smith and Birchenhall for a span difference beside an ordinary one."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from skseason.regression.least_squares import Regression, regress
 from skseason.stats._design import Design, Statistic
 from skseason.stats._inference import infer
 from skseason.stats._result import RegressionResult
+from skseason.stats.sample import Data
 
 
 class OCSBDesign(Design):
@@ -62,7 +63,7 @@ class OCSBDesign(Design):
 
 
 def ocsb(
-    y: Any,
+    y: Data,
     sp: int,
     *,
     lags: Lags = "aic",

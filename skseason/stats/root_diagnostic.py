@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from skseason._arrays import chunks, count, count_gaps, extent, groups, lagged_difference
 from skseason._limits import check_dense
@@ -22,7 +23,7 @@ from skseason.stats._root_model import TITLE, RootModel
 from skseason.stats.adf import adf
 from skseason.stats.kpss import kpss
 from skseason.stats.persistence import persistence_sets, root_pvalues
-from skseason.stats.sample import Sample
+from skseason.stats.sample import Data, Sample
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -82,10 +83,10 @@ class RootDiagnosticResult(Result):
 
 
 def root_diagnostic(
-    y: Any,
+    y: Data,
     sp: float | None = None,
     *,
-    frequencies: Any = None,
+    frequencies: ArrayLike | None = None,
     rho: float = 0.97,
     order: int | tuple[int, int] | str = "bic",
     max_order: int | None = None,
@@ -162,7 +163,9 @@ def root_diagnostic(
     for (length, gaps), group in groups(
         zip(nobs.tolist(), count_gaps(values).tolist(), strict=True)
     ):
-        for block in chunks(len(group) * (length >= model.shortest), 1e6 / slopes.shape[1] ** 2):
+        if length < model.shortest:
+            continue
+        for block in chunks(len(group), 1e6 / slopes.shape[1] ** 2):
             members = group[block]
             fit = model.fit(values[members], length, gaps)
             sample.check_computed(members, fit.slopes, fit.dof, TITLE)
@@ -191,7 +194,7 @@ def root_diagnostic(
         rho=float(rho),
         rho_sets=sample.shaped(sets),
         persistent=sample.shaped(persistent),
-        seasonal=sample.shaped(persistent.sum(axis=1) > 0),
+        seasonal=sample.shaped(np.asarray(persistent.any(axis=1))),
         lags=sample.shaped(orders),
         coefficients=sample.shaped(np.insert(-slopes[:, : orders.max()], 0, 1.0, axis=1)),
         differenced=sample.shaped(differenced),
@@ -212,7 +215,9 @@ def _frequencies(sp: Any, frequencies: Any) -> Array:
     return np.array(listed, dtype=float)
 
 
-def _prepare(sample: Sample, trim: int, difference: Any, model: RootModel) -> tuple[Array, Array]:
+def _prepare(
+    sample: Sample, trim: int, difference: bool | str, model: RootModel
+) -> tuple[Array, Array]:
     """Trim each series, and difference those that trend."""
     switch = check_switch("difference", difference)
     values, time = sample.values, np.arange(sample.values.shape[1])

@@ -1,9 +1,10 @@
 """The series that a test was given, as a batch."""
 
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from skseason._arrays import count, left_aligned
 from skseason._numbers import as_batch
@@ -23,7 +24,7 @@ class Sample:
     lenient: bool = False
 
     @classmethod
-    def of(cls, y: Any, name: str = "y", *, align: bool = True) -> "Sample":
+    def of(cls, y: "Data", name: str = "y", *, align: bool = True) -> "Sample":
         """Check and copy ``y``. With ``align``, each series starts at its first value."""
         if isinstance(y, Sample):
             return y
@@ -73,3 +74,7 @@ class Sample:
 
     def _name(self, series: int) -> str:
         return "y" if self.names is None else f"column {self.names[series]!r} of y"
+
+
+# What a test takes: one series, a column for each series, or a batch that is already checked.
+Data: TypeAlias = ArrayLike | Sample

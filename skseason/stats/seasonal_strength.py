@@ -16,7 +16,7 @@ from skseason._parameters import (
 )
 from skseason._typing import Array
 from skseason.stats._result import Result
-from skseason.stats.sample import Sample
+from skseason.stats.sample import Data, Sample
 
 _TITLE = "seasonal strength"
 
@@ -44,7 +44,7 @@ class StrengthResult(Result):
 
 
 def seasonal_strength(
-    y: Any, sp: int, *, threshold: float = 0.64, window: int = 11, robust: bool = False
+    y: Data, sp: int, *, threshold: float = 0.64, window: int = 11, robust: bool = False
 ) -> StrengthResult:
     """Measure the share of the detrended variance that is seasonal.
 

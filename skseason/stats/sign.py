@@ -12,7 +12,7 @@ from skseason._typing import Array
 from skseason.stats._result import Result
 from skseason.stats.dhf import ALTERNATIVE, NULL
 from skseason.stats.null import LEVELS
-from skseason.stats.sample import Sample
+from skseason.stats.sample import Data, Sample
 
 _TITLE = "sign"
 
@@ -39,7 +39,7 @@ class SignResult(Result):
     ties: Any
 
 
-def sign(y: Any, sp: int, *, center: str = "seasonal") -> SignResult:
+def sign(y: Data, sp: int, *, center: str = "seasonal") -> SignResult:
     """Test whether a series needs the span difference, from signs alone.
 
     The p-value is exact under outliers and changing variance. It assumes errors whose median is
@@ -115,7 +115,7 @@ def _reaches_median(y: Array) -> Array:
     # A stable sort ranks equal values by time and missing ones last, so the earlier values of
     # lower rank are the observed ones that are no greater.
     ranks = np.argsort(np.argsort(y, axis=1, kind="stable"), axis=1)
-    return np.asarray(_earlier_and_smaller(ranks) + 1 >= (np.cumsum(y == y, axis=1) + 1) // 2)
+    return np.asarray(_earlier_and_smaller(ranks) + 1 >= (np.cumsum(~np.isnan(y), axis=1) + 1) // 2)
 
 
 def _earlier_and_smaller(ranks: Array) -> Array:

@@ -22,7 +22,8 @@ _LARGEST_DEGREE = 100
 
 def best_damping(criteria: Array, grid: Array = DAMPINGS) -> Array:
     """Return the position of the best of (series, damping) criteria, favouring the textbook."""
-    return np.asarray((criteria + BOUNDARY_MARGIN * (grid > 0)).argmin(axis=1))
+    margins = np.where(grid > 0, BOUNDARY_MARGIN, 0.0)
+    return np.asarray((criteria + margins).argmin(axis=1))
 
 
 class Profile(NamedTuple):
@@ -47,7 +48,8 @@ def damping_profile(
     cascades = [*(root_cascade(sp, roots, float(damping)) for damping in DAMPINGS), Cascade()]
     found = [regression_amplitudes(x, sp, harmonics, one, 0 in roots)[1] for one in cascades]
     residuals = split_missing(np.stack([one.residuals for one in found]))[0]
-    noise = fit_noise(residuals, x == x, count(x) - degree(sp, harmonics), sp, differenced)
+    dof = count(x) - degree(sp, harmonics)
+    noise = fit_noise(residuals, ~np.isnan(x), dof, sp, differenced)
     criteria = (noise.criterion + np.stack([one.log_determinant for one in found])).T
     return Profile(criteria[:, :-1], residuals[:-1], criteria[:, -1])
 

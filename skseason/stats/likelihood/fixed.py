@@ -37,7 +37,7 @@ class Pattern(NamedTuple):
 
 def fit_pattern(x: Array, sp: float, differenced: bool) -> Pattern:
     """Fit every harmonic of ``sp`` by least squares, and a noise model to what is left."""
-    observed = x == x
+    observed = ~np.isnan(x)
     if sp == int(sp):
         amplitudes = seasonal_amplitudes(x, int(sp), 1.0)
         residuals = x - pattern_values(amplitudes, sp, x.shape[1])
@@ -54,7 +54,7 @@ def fit_pattern(x: Array, sp: float, differenced: bool) -> Pattern:
 def comparable(x: Array) -> tuple[Array, Array]:
     """Return the levels and the differences on the same rows, so that likelihoods compare."""
     differences = np.diff(x)
-    return x[:, 1:] + 0 * differences, differences
+    return np.where(np.isnan(differences), np.nan, x[:, 1:]), differences
 
 
 def detrended(x: Array, sp: float) -> Array:
@@ -86,16 +86,17 @@ class FixedModel:
         both = np.vstack([levels, detrended(levels, sp)])
         fits = fit_pattern(both, sp, False)
         plain, sloped = fits.noise.criterion.reshape(2, -1)
-        sloped = sloped + (slope_charge := np.log(count(levels) + 2))
+        slope_charge = np.log(count(levels) + 2)
+        sloped = sloped + slope_charge
         trended = (sloped + LEVEL_MARGIN < plain) | trend
-        chosen = np.arange(len(x)) + len(x) * trended
+        chosen = np.arange(len(x)) + np.where(trended, len(x), 0)
         noise = Noise(*(field[chosen] for field in fits.noise))
         pattern = Pattern(fits.amplitudes[chosen], fits.residuals[chosen], fits.dof[chosen], noise)
-        handicaps = np.column_stack(
-            [LEVEL_MARGIN + (slope_charge + LEVEL_MARGIN) * trended, np.zeros(len(x))]
-        )
+        trend_charge = np.where(trended, slope_charge + LEVEL_MARGIN, 0.0)
+        handicaps = np.column_stack([LEVEL_MARGIN + trend_charge, np.zeros(len(x))])
         if difference is not None:
-            handicaps[:, int(not difference)] = np.inf
+            ruled_out = 0 if difference else 1
+            handicaps[:, ruled_out] = np.inf
         patterns = pattern, fit_pattern(differences, sp, True)
         best = np.minimum.reduce([plain, sloped, patterns[1].noise.criterion])
         needs_trend = trended & (not trend and difference is None)

@@ -39,8 +39,10 @@ def fit_moving(
 
     Without ``span`` the unit roots leave out harmonic 0, which a difference has dealt with.
     """
-    observed, times, roots = x == x, np.arange(x.shape[1]), slice(len(dampings))
-    a, b = np.append(0 * dampings + 1, fadings), np.append(dampings, 0 * fadings)
+    observed, times = ~np.isnan(x), np.arange(x.shape[1])
+    roots = slice(len(dampings))
+    a = np.append(np.ones_like(dampings), fadings)
+    b = np.append(dampings, np.zeros_like(fadings))
     inputs = np.broadcast_to(x, (len(a), *x.shape))
     if not differenced:
         inputs = inputs.copy()
@@ -97,7 +99,8 @@ def _residuals(x: Array, observed: Array, sp: int, a: Array, b: Array) -> tuple[
 def _gains(seen: Array, a: Array, b: Array) -> tuple[Array, ...]:
     """Return the gains, the weights and the filtered constant, as (cycle, model, ...)."""
     a, b = a[:, None, None], b[:, None, None]
-    variance, forecast = np.where(a < 1, a * a / np.maximum(1 - a * a, 1e-9), 0.0), 0 * a
+    variance = np.where(a < 1, a * a / np.maximum(1 - a * a, 1e-9), 0.0)
+    forecast = np.zeros_like(a)
     gains, weights, ones = [], [], []
     for present in seen:
         total = 1 + variance

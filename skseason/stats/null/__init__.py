@@ -27,7 +27,8 @@ def null_distributions(
     pending = np.isfinite(fit.statistic.sum(axis=1))
     if method.endswith("bootstrap"):
         for one in np.flatnonzero(pending)[:, None]:
-            knots = bootstrap(design, y[one], fit.lags[one], method != "bootstrap", draws, seed)
+            wild = method == "wild_bootstrap"
+            knots = bootstrap(design, y[one], fit.lags[one], wild, draws, seed)
             yield one, Distribution.shared(design, knots, fit.dof[one], method)
         return
     if method == "table":
@@ -58,10 +59,8 @@ def tabulated_pvalues(design: Design, y: Array) -> tuple[Array, Array]:
 def _instant(design: Design, fit: Fit) -> Iterator[tuple[Array, Distribution]]:
     """Yield the series for which the normal approximation or the tables hold."""
     computed = np.isfinite(fit.statistic.sum(axis=1))
-    if (
-        design.normal_from < np.inf
-        and (normal := computed & (fit.span >= design.normal_from)).any()
-    ):
+    normal = computed & (fit.span >= design.normal_from)
+    if normal.any():
         yield np.flatnonzero(normal), Distribution.normal(design, int(normal.sum()))
         computed &= ~normal
     covered = computed & tables.serves(design, fit)

@@ -180,5 +180,7 @@ def fixed_experiments() -> Iterator[Experiment]:
 def correction_experiments() -> Iterator[Experiment]:
     """Yield the experiments with gaps and with chosen lags: one for each test and cause."""
     for test, (cases, designs, flops) in _PLAN.items():
-        for cause in ["gaps", *METHODS] if test is not KPSSDesign else []:
+        if test is KPSSDesign:
+            continue
+        for cause in ["gaps", *METHODS]:
             yield Experiment(test, tuple(cases), designs, flops, cause)

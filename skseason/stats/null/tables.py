@@ -98,9 +98,8 @@ def _widest(design: Design, cases: Array) -> Case:
     """Describe the regression with all of the candidate lags."""
     nobs, dof, lags, highest, lost = cases.T
     order = design.lags.order
-    return Case(
-        nobs + highest - order, dof + highest + lags - 2 * order, order + 0 * lags, lost / 100
-    )
+    rows, freedom = nobs + highest - order, dof + highest + lags - 2 * order
+    return Case(rows, freedom, np.full_like(lags, order), lost / 100)
 
 
 @lru_cache(maxsize=256)
