@@ -139,3 +139,17 @@ def windows(y: Array, width: int) -> Array:
     if y.flags.c_contiguous and y.size:  # The same view, without as_strided's overhead.
         return np.ndarray(shape, y.dtype, y, 0, strides)
     return as_strided(y, shape, strides)
+
+
+def with_gaps_of(values: Array, other: Array) -> Array:
+    """Return ``values``, missing wherever ``other`` is."""
+    return np.where(np.isnan(other), np.nan, values)
+
+
+def standardize(y: Array) -> tuple[Array, Array]:
+    """Return each series centred and scaled, and the size of its rounding error in those units."""
+    size = magnitude(y)[:, None]
+    x = y / np.where(size > 0, size, 1.0)
+    x = x - mean(x)[:, None]
+    spread = np.maximum(np.sqrt(mean(x * x)), ROUNDING / 100)
+    return x / spread[:, None], ROUNDING / 20 / spread

@@ -39,12 +39,13 @@ def detect_periods(x: Array) -> tuple[float, ...]:
     if spectrum is None:
         return (1,)
     for _ in range(_MOST_PERIODS):
-        best = _best_comb(spectrum, _THRESHOLD + _FURTHER * bool(found))
+        best = _best_comb(spectrum, _THRESHOLD + _FURTHER if found else _THRESHOLD)
         # A peak next to a known period is that period's own movement.
         if best is None or any(0.8 < best / other < 1.25 for other in found):
             break
         for period in _nested(spectrum, _reduce(spectrum, best)):
-            found.add(period := _snap(spectrum, period))
+            period = _snap(spectrum, period)
+            found.add(period)
             spectrum = spectrum.without(period)
     # Two calendar periods interact, and holidays add teeth. Other peaks beside them are those.
     calendar = found.intersection(_CALENDAR)
@@ -105,9 +106,8 @@ def _reduce(spectrum: Spectrum, period: float) -> float:
         doubtful = period in _CALENDAR and period / divisor not in _CALENDAR
         if doubtful and np.nanmax(teeth, initial=0) < 3 * _VISIBLE:
             continue
-        if _chance(teeth[np.arange(1, TEETH + 1) % divisor > 0]) > _CHANCE * (
-            10 if doubtful else 1
-        ):
+        lacking = teeth[np.arange(1, TEETH + 1) % divisor > 0]
+        if _chance(lacking) > (10 * _CHANCE if doubtful else _CHANCE):
             return period / divisor
     return period
 

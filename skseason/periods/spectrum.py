@@ -9,7 +9,7 @@ from scipy.fft import next_fast_len, rfft
 from scipy.signal import oaconvolve
 from scipy.signal.windows import tukey
 
-from skseason._arrays import split_missing
+from skseason._arrays import count, split_missing
 from skseason._typing import Array
 from skseason.regression.terms import Terms
 
@@ -33,7 +33,7 @@ class Spectrum:
     @classmethod
     def of(cls, x: Array) -> "Spectrum | None":
         """Measure one standardized series, unless it is too short or a straight line."""
-        if np.count_nonzero(x == x) < _FEWEST_VALUES:
+        if count(x) < _FEWEST_VALUES:
             return None
         x = Terms("constant", trend=True).residuals(x[None])[0]
         values = split_missing(x)[0]
@@ -50,9 +50,9 @@ class Spectrum:
         score[-_OVERSAMPLING // 2 :] *= 0.7
         return cls(power, ratio, score, len(x))
 
-    def teeth(self, values: Array, periods: Array | float, count: int = TEETH) -> Array:
+    def teeth(self, values: Array, periods: Array | float, most: int = TEETH) -> Array:
         """Read (period, harmonic - 1) off ``values``, with NaN beyond frequency 1/2."""
-        frequency = np.arange(1, count + 1) / np.asarray(periods, dtype=float)[..., None]
+        frequency = np.arange(1, most + 1) / np.asarray(periods, dtype=float)[..., None]
         place = np.rint(np.minimum(frequency, 0.5) * 2 * (len(values) - 1)).astype(int)
         return np.where(frequency <= 0.5 + 1e-9, values[place], np.nan)
 

@@ -38,12 +38,13 @@ def damping_profile(
     x: Array, sp: float, roots: tuple[int, ...], sinusoids: tuple[int, ...], differenced: bool
 ) -> Profile:
     """Filter levels or differences at each damping, with the sinusoids estimated through it."""
-    span = missing_span(sp, roots) in ((0, 1) if differenced else (0,))
+    absent = missing_span(sp, roots)
+    span = absent == 0 or (differenced and absent == 1)
     if sp == int(sp) > 1 and (span or degree(sp, roots) > _LARGEST_DEGREE):
         fits = fit_moving(
             x, int(sp), differenced, 0 in roots or not differenced, np.r_[DAMPINGS, 1 - 1e-9]
         )
-        return Profile(fits.criteria[:, :-1], fits.residuals[:-1], fits.criteria[:, -1])
+        return Profile(fits.rooted[:, :-1], fits.residuals[:-1], fits.rooted[:, -1])
     harmonics = tuple(sorted({0, *roots, *sinusoids}))
     cascades = [*(root_cascade(sp, roots, float(damping)) for damping in DAMPINGS), Cascade()]
     found = [regression_amplitudes(x, sp, harmonics, one, 0 in roots)[1] for one in cascades]

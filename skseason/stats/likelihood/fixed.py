@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, chdtri, fdtrc
 
-from skseason._arrays import by_cycle, count, split_missing
+from skseason._arrays import by_cycle, count, split_missing, with_gaps_of
 from skseason._typing import Array
 from skseason.filters.cascade import Cascade
 from skseason.filters.sinusoids import (
@@ -34,6 +34,16 @@ class Pattern(NamedTuple):
     dof: Array
     noise: Noise
 
+    def take(self, members: Array) -> "Pattern":
+        """Select some of the series."""
+        noise = Noise(*(field[members] for field in self.noise))
+        return Pattern(self.amplitudes[members], self.residuals[members], self.dof[members], noise)
+
+    def over_noise(self, harmonics: Array, sp: float) -> Array:
+        """Return, as (series, harmonic), the squared amplitude over the spectrum of the noise."""
+        spectrum = self.noise.spectrum(2 * np.pi * harmonics / sp)
+        return np.asarray(np.abs(self.amplitudes[:, harmonics]) ** 2 / spectrum)
+
 
 def fit_pattern(x: Array, sp: float, differenced: bool) -> Pattern:
     """Fit every harmonic of ``sp`` by least squares, and a noise model to what is left."""
@@ -54,7 +64,7 @@ def fit_pattern(x: Array, sp: float, differenced: bool) -> Pattern:
 def comparable(x: Array) -> tuple[Array, Array]:
     """Return the levels and the differences on the same rows, so that likelihoods compare."""
     differences = np.diff(x)
-    return np.where(np.isnan(differences), np.nan, x[:, 1:]), differences
+    return with_gaps_of(x[:, 1:], differences), differences
 
 
 def detrended(x: Array, sp: float) -> Array:
@@ -68,51 +78,59 @@ def real_harmonics(sp: float) -> tuple[int, ...]:
     return tuple(range(1, min(max(int((sp - 0.5) / 2), 1), MOST_REGRESSED) + 1))
 
 
+class Form(NamedTuple):
+    """A fixed pattern on one form of the series: its levels, or its differences."""
+
+    x: Array
+    pattern: Pattern
+    handicap: Array  # What the choice of a form adds to the criterion; infinite if ruled out.
+
+    @property
+    def criterion(self) -> Array:
+        """The criterion by which a form is chosen."""
+        return np.asarray(self.pattern.noise.criterion + self.handicap)
+
+
 @dataclass(frozen=True)
 class FixedModel:
     """A fixed pattern on a stationary level, and on a differenced one."""
 
     sp: float
-    data: tuple[Array, Array]  # Levels, less a trend where that fits better, and differences.
-    patterns: tuple[Pattern, Pattern]
-    handicaps: Array  # (series, levels or differences)
+    levels: Form  # Less a trend, where that fits better.
+    differences: Form
     best: Array  # The best criterion, without the margins that favour a difference.
     needs_trend: Array  # Whether the levels had a trend that the filter would not remove.
 
     @classmethod
     def fit(cls, x: Array, sp: float, difference: bool | None, trend: bool = False) -> "FixedModel":
         """Fit both. A ``difference`` other than None rules one of them out."""
-        levels, differences = comparable(x)
+        levels, steps = comparable(x)
         both = np.vstack([levels, detrended(levels, sp)])
-        fits = fit_pattern(both, sp, False)
-        plain, sloped = fits.noise.criterion.reshape(2, -1)
+        fits = fit_pattern(both, sp, differenced=False)
+        flat, sloped = fits.noise.criterion.reshape(2, -1)
         slope_charge = np.log(count(levels) + 2)
         sloped = sloped + slope_charge
-        trended = (sloped + LEVEL_MARGIN < plain) | trend
+        trended = (sloped + LEVEL_MARGIN < flat) | trend
         chosen = np.arange(len(x)) + np.where(trended, len(x), 0)
-        noise = Noise(*(field[chosen] for field in fits.noise))
-        pattern = Pattern(fits.amplitudes[chosen], fits.residuals[chosen], fits.dof[chosen], noise)
-        trend_charge = np.where(trended, slope_charge + LEVEL_MARGIN, 0.0)
-        handicaps = np.column_stack([LEVEL_MARGIN + trend_charge, np.zeros(len(x))])
-        if difference is not None:
-            ruled_out = 0 if difference else 1
-            handicaps[:, ruled_out] = np.inf
-        patterns = pattern, fit_pattern(differences, sp, True)
-        best = np.minimum.reduce([plain, sloped, patterns[1].noise.criterion])
-        needs_trend = trended & (not trend and difference is None)
-        return cls(sp, (both[chosen], differences), patterns, handicaps, best, needs_trend)
-
-    @property
-    def criteria(self) -> Array:
-        """The criterion as (series, levels or differences)."""
-        return np.asarray(
-            np.column_stack([p.noise.criterion for p in self.patterns]) + self.handicaps
+        level_handicap = LEVEL_MARGIN + np.where(trended, slope_charge + LEVEL_MARGIN, 0.0)
+        step_handicap = np.zeros(len(x))
+        if difference is True:
+            level_handicap[:] = np.inf
+        elif difference is False:
+            step_handicap[:] = np.inf
+        on_steps = fit_pattern(steps, sp, differenced=True)
+        return cls(
+            sp,
+            levels=Form(both[chosen], fits.take(chosen), level_handicap),
+            differences=Form(steps, on_steps, step_handicap),
+            best=np.minimum.reduce([flat, sloped, on_steps.noise.criterion]),
+            needs_trend=trended & (not trend and difference is None),
         )
 
     @property
     def on_differences(self) -> Array:
         """Whether the differences fit better."""
-        return np.asarray(self.criteria.argmin(axis=1) == 1)
+        return np.asarray(self.differences.criterion < self.levels.criterion)
 
     @property
     def differenced(self) -> Array:
@@ -121,17 +139,16 @@ class FixedModel:
 
     def harmonic_tests(self, shared: tuple[int, ...]) -> "HarmonicTests":
         """Compare each harmonic, other than the ``shared`` ones, with the noise around it."""
-        harmonics = np.arange(self.patterns[0].amplitudes.shape[1])
-        harmonics = np.setdiff1d(harmonics, (0, *shared)) if shared else harmonics[1:]
+        harmonics = np.arange(1, self.levels.pattern.amplitudes.shape[1])
+        if shared:
+            harmonics = np.setdiff1d(harmonics, shared)
         sizes = has_rows(self.sp, harmonics).sum(axis=1)
-        levels, differences = (
-            np.abs(pattern.amplitudes[:, harmonics]) ** 2
-            / pattern.noise.spectrum(2 * np.pi * harmonics / self.sp)
-            for pattern in self.patterns
-        )
-        signal = np.where(self.on_differences[:, None], differences, levels) / sizes
-        nobs, dof = count(self.data[1]), np.maximum(self.patterns[0].dof - 2, 1)
-        return HarmonicTests(harmonics, sizes, signal * nobs[:, None], dof, signal.sum(axis=1))
+        in_levels = self.levels.pattern.over_noise(harmonics, self.sp)
+        in_steps = self.differences.pattern.over_noise(harmonics, self.sp)
+        signal = np.where(self.on_differences[:, None], in_steps, in_levels) / sizes
+        wald = signal * count(self.differences.x)[:, None]
+        dof = np.maximum(self.levels.pattern.dof - 2, 1)
+        return HarmonicTests(harmonics, sizes, wald, dof, signal.sum(axis=1))
 
 
 @dataclass(frozen=True)

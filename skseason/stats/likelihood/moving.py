@@ -17,14 +17,16 @@ from skseason.regression.noise import fit_noise
 
 # About evenly spaced in the log of the filter's memory, 1 / (1 - damping).
 DAMPINGS = np.array([0.0, 0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97])
-FADINGS, NO_FADINGS = np.array([0.25, 0.5, 0.75]), np.zeros(0)
+FADINGS = np.array([0.25, 0.5, 0.75])
+NO_FADINGS = np.zeros(0)
 
 
 class Moving(NamedTuple):
     """Fitted models, on the scale of the fixed pattern's criterion."""
 
-    criteria: Array  # (series, model): the dampings, then the fadings.
-    residuals: Array  # (model, series, time), zero where missing.
+    rooted: Array  # The criteria of unit roots, as (series, damping).
+    fading: Array  # Those of fading seasonality, as (series, rate).
+    residuals: Array  # Behind the unit roots, as (damping, series, time); zero where missing.
 
 
 def fit_moving(
@@ -39,7 +41,8 @@ def fit_moving(
 
     Without ``span`` the unit roots leave out harmonic 0, which a difference has dealt with.
     """
-    observed, times = ~np.isnan(x), np.arange(x.shape[1])
+    observed = ~np.isnan(x)
+    times = np.arange(x.shape[1])
     roots = slice(len(dampings))
     a = np.append(np.ones_like(dampings), fadings)
     b = np.append(dampings, np.zeros_like(fadings))
@@ -59,7 +62,8 @@ def fit_moving(
     if not differenced:
         log_determinant[roots] += np.log(nobs)  # Schwarz's penalty for the drift.
     noise = fit_noise(residuals, observed, nobs - seasons, sp, differenced)
-    return Moving((noise.criterion + log_determinant).T, residuals)
+    criteria = (noise.criterion + log_determinant).T
+    return Moving(criteria[:, roots], criteria[:, roots.stop :], residuals[roots])
 
 
 def _residuals(x: Array, observed: Array, sp: int, a: Array, b: Array) -> tuple[Array, ...]:

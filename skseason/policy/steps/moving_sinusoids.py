@@ -1,0 +1,32 @@
+"""Step 2 for a period that is not whole: do the sinusoids that step 1 chose move?"""
+
+import numpy as np
+
+from skseason._arrays import groups
+from skseason.policy.finding import Finding, Ground, recorded
+from skseason.policy.task import Task
+from skseason.stats.likelihood.damping import best_damping, damping_profile
+from skseason.stats.likelihood.fixed import FixedModel
+from skseason.stats.likelihood.moving import DAMPINGS
+from skseason.stats.likelihood_ratio import NULL, TITLE, boundary_pvalue
+
+
+def let_sinusoids_move(task: Task, model: FixedModel, patterns: list[Finding]) -> list[Finding]:
+    """Return the findings, with unit roots in the place of sinusoids that move."""
+    findings = list(patterns)
+    keys = [(one.sinusoids, one.level.difference) for one in patterns]
+    for (harmonics, differenced), members in groups(keys):
+        if not harmonics:
+            continue
+        form = model.differences if differenced else model.levels
+        profile = damping_profile(form.x[members], task.sp, harmonics, (), differenced)
+        ratio = np.maximum(profile.fixed - profile.criteria.min(axis=1), 0.0)
+        pvalue = boundary_pvalue(ratio)
+        dampings = DAMPINGS[best_damping(profile.criteria)].tolist()
+        for row, series in enumerate(members):
+            finding = patterns[series].with_evidence(recorded(TITLE, NULL, ratio[row], pvalue[row]))
+            if pvalue[row] < task.options.alpha:
+                finding = finding.with_roots(harmonics, dampings[row])
+                finding = finding._replace(ground=Ground.SINUSOIDS_MOVE)
+            findings[series] = finding
+    return findings
