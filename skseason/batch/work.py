@@ -10,8 +10,9 @@ import pandas as pd
 from joblib import Parallel, delayed, effective_n_jobs
 
 from skseason.decision.decision import Decision
+from skseason.policy.conclusion import undecided
+from skseason.policy.many_series import decide_batch
 from skseason.policy.options import Options
-from skseason.policy.procedure import decide_batch, undecided
 from skseason.timeline.collection import Chunk
 
 # Chunks that wait in an executor, for each worker: enough to keep it busy, and bounded.

@@ -12,9 +12,9 @@ from skseason._typing import Array
 from skseason.estimators._columns import check_columns
 from skseason.exceptions import TooShortError
 from skseason.fitted.saved import Versioned
-from skseason.policy.named import NamedTest, named_test
+from skseason.policy.many_series import periods_for
+from skseason.policy.named_tests import NamedTest, named_test
 from skseason.policy.options import Options
-from skseason.policy.scope import periods_for
 from skseason.stats.sample import Sample
 from skseason.timeline.grid import period_of
 from skseason.timeline.rows import place_table

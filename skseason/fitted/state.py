@@ -30,8 +30,8 @@ from skseason.filters.scale import rescale
 from skseason.fitted.arguments import options_of
 from skseason.fitted.pinning import periods_of, pinned_decisions
 from skseason.fitted.saved import FORMAT_VERSION
+from skseason.policy.many_series import decide_batch
 from skseason.policy.options import Options
-from skseason.policy.procedure import decide_batch
 from skseason.timeline.grid import Grid, period_of
 from skseason.timeline.rows import Rows, place_table
 from skseason.timeline.table import Table

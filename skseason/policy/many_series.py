@@ -61,7 +61,7 @@ def _blocks(y: Array) -> Iterator[tuple[Array, Array]]:
 
 def _decide_block(y: Array, periods: tuple[float, ...], options: Options) -> list[Decision]:
     """Choose the scale, decide on it, and keep it only where there is seasonality."""
-    negative = (y <= 0).any(axis=1)
+    negative = np.asarray((y <= 0).any(axis=1))
     positive = ~negative & (count(y) > 0)
     power = np.ones(len(y))
     ratio = np.full(len(y), np.nan)

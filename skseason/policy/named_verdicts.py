@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from skseason._arrays import count, groups
+import numpy as np
+
+from skseason._arrays import groups
 from skseason._typing import Array
 from skseason.decision.decision import Evidence
 from skseason.filters.factors import all_harmonics
@@ -12,8 +14,6 @@ from skseason.policy.named_tests import NamedTest, Verdict
 from skseason.policy.short import decide_short
 from skseason.policy.task import Task, by_series, in_order, others
 from skseason.stats.sample import Sample
-
-import numpy as np
 
 
 def follow_test(task: Task, test: NamedTest, y: Array) -> list[Finding]:

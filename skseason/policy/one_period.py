@@ -1,7 +1,5 @@
 """Deciding one period: which procedure each series of a batch goes through."""
 
-import numpy as np
-
 from skseason._arrays import standardize
 from skseason._typing import Array
 from skseason.policy.finding import Finding, Ground

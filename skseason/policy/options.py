@@ -1,4 +1,4 @@
-"""The options that every filter class shares, checked once."""
+"""The deciding options, checked once. ``SeasonalFilter`` documents them for every class."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,8 +12,9 @@ from skseason._parameters import (
     is_whole,
     refuse,
 )
+from skseason._typing import Harmonics, Periods
 from skseason.filters.unit_root import check_damping, check_harmonics
-from skseason.policy.named import TESTS, NamedTest, named_test
+from skseason.policy.named_tests import TESTS, NamedTest, named_test
 
 _ALLOWED_PERIODS = "1, a number of at least 2, a list of such numbers, None or 'auto'"
 NAMES = (
@@ -45,7 +46,7 @@ class Options:
     sp: tuple[float, ...] | str | None = None
     test: NamedTest | None = None
     alpha: float = 0.05
-    unit_roots: Any = None
+    unit_roots: Harmonics = None
     damping: float | None = None
     sinusoids: int | str | None = None
     difference: bool | None = None
@@ -55,30 +56,30 @@ class Options:
     @classmethod
     def parse(
         cls,
-        sp: Any = None,
-        test: Any = "auto",
-        alpha: Any = 0.05,
-        unit_roots: Any = None,
-        damping: Any = "auto",
-        sinusoids: Any = "auto",
-        difference: Any = "auto",
-        trend: Any = False,
-        multiplicative: Any = "auto",
+        sp: Periods = None,
+        test: object = "auto",
+        alpha: float = 0.05,
+        unit_roots: Harmonics = None,
+        damping: float | str = "auto",
+        sinusoids: int | str = "auto",
+        difference: bool | str = "auto",
+        trend: bool = False,
+        multiplicative: bool | str = "auto",
     ) -> "Options":
         """Check what a user passed."""
         named = _check_test(test)
         if not (unit_roots is None or _is(unit_roots, "all") or is_sequence(unit_roots)):
             refuse("unit_roots", "None, 'all' or a list of harmonics", unit_roots)
         options = cls(
-            _check_periods(named.sp if sp is None and named else sp),
-            named,
-            check_fraction("alpha", alpha),
-            unit_roots,
-            None if _is(damping, "auto") else check_damping("damping", damping, "'auto' or "),
-            _check_sinusoids(sinusoids),
-            check_switch("difference", difference),
-            check_flag("trend", trend),
-            check_switch("multiplicative", multiplicative),
+            sp=_check_periods(named.sp if sp is None and named else sp),
+            test=named,
+            alpha=check_fraction("alpha", alpha),
+            unit_roots=unit_roots,
+            damping=_check_damping(damping),
+            sinusoids=_check_sinusoids(sinusoids),
+            difference=check_switch("difference", difference),
+            trend=check_flag("trend", trend),
+            multiplicative=check_switch("multiplicative", multiplicative),
         )
         if options.periods:
             options.given_roots(options.periods)
@@ -101,7 +102,7 @@ class Options:
 
     def given_roots(self, periods: tuple[float, ...]) -> list[tuple[int, ...] | None]:
         """Return the harmonics that override the tests, for each period."""
-        roots = self.unit_roots
+        roots: Any = self.unit_roots
         if roots is None:
             return [None] * len(periods)
         if isinstance(roots, str):
@@ -113,8 +114,12 @@ class Options:
         return [check_harmonics("unit_roots", *pair) for pair in zip(roots, periods, strict=True)]
 
 
-def _is(value: Any, *words: str) -> bool:
+def _is(value: object, *words: str) -> bool:
     return isinstance(value, str) and value in words
+
+
+def _check_damping(damping: float | str) -> float | None:
+    return None if _is(damping, "auto") else check_damping("damping", damping, "'auto' or ")
 
 
 def _check_sinusoids(sinusoids: Any) -> int | str | None:

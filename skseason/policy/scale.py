@@ -28,7 +28,7 @@ def choose_power(y: Array, sp: float) -> tuple[Array, Array]:
     misfit = swing - np.array([0.0, 0.5, 1.0])[:, None, None] * level
     cycles = usable.sum(axis=1)
     variance = mean((misfit - mean(misfit)[..., None]) ** 2) + 1e-12
-    plain, root, log = (cycles - 1) * (cycles >= _FEWEST_CYCLES) * np.log(variance)
+    plain, root, log = np.where(cycles >= _FEWEST_CYCLES, (cycles - 1) * np.log(variance), 0.0)
     logged = variance[2] < _LOG_MISFIT * variance[1]
     if logged.any():
         logged &= _straighter_in_logs(level)

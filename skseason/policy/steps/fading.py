@@ -1,4 +1,4 @@
-"""Step 3: does a moving pattern fade, or could it be the span difference?"""
+"""Step 3: whether a moving pattern fades, or could be the span difference."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Does the level need an ordinary difference, and how strongly damped?"""
+"""Whether the level needs an ordinary difference, and how strongly that is damped."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Step 2: does the pattern move from cycle to cycle?"""
+"""Step 2: whether the pattern moves from cycle to cycle."""
 
 from typing import NamedTuple
 

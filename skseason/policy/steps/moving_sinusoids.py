@@ -1,4 +1,4 @@
-"""Step 2 for a period that is not whole: do the sinusoids that step 1 chose move?"""
+"""Step 2 for a period that is not whole: whether the sinusoids of step 1 move."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Step 1: is there a pattern, and at which harmonics?"""
+"""Step 1: whether there is a pattern, and at which harmonics."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Step 4: would unit roots at a few harmonics explain the series better?"""
+"""Step 4: whether unit roots at a few harmonics explain the series better."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -144,8 +144,11 @@ def _winners(
     choice = best_damping(profile.criteria[wins])
     residuals = with_gaps_of(profile.residuals[choice, wins], x[wins])
     found = find_levels(task, np.full(len(wins), differenced), residuals)
-    filters = zip(DAMPINGS[choice].tolist(), found, wins, strict=True)
+    filters = zip(DAMPINGS[choice].tolist(), found, wins.tolist(), strict=True)
     return by_series(
         members[wins],
-        (SomeRoots(roots, damping, level, candidates.evidence(row)) for damping, level, row in filters),
+        (
+            SomeRoots(roots, damping, level, candidates.evidence(row))
+            for damping, level, row in filters
+        ),
     )
