@@ -153,3 +153,9 @@ def standardize(y: Array) -> tuple[Array, Array]:
     x = x - mean(x)[:, None]
     spread = np.maximum(np.sqrt(mean(x * x)), ROUNDING / 100)
     return x / spread[:, None], ROUNDING / 20 / spread
+
+
+def ragged_range(starts: Array, counts: Array) -> Array:
+    """Join ``range(start, start + count)`` for each start and count."""
+    before = counts.cumsum() - counts
+    return np.asarray(np.arange(counts.sum()) + np.repeat(starts - before, counts))

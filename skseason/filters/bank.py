@@ -1,25 +1,34 @@
 """Fitted filters for many series: ``z = H(B) (scale(y) - baseline) + centre``."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
-from typing import Any
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import chunks, groups, shift, stacked
+from skseason._arrays import chunks, groups, stacked
 from skseason._typing import Array
+from skseason.filters.cascade import Cascade
 from skseason.filters.estimation import Baseline, estimate
-from skseason.filters.recipe import Recipe, cascade_of, degree_of
-from skseason.filters.scale import log_range, rescale, restore
+from skseason.filters.recipe import Recipe, cascade_of
+from skseason.filters.scale import log_range, rescale
 
-_VALUES_AT_ONCE = 500_000
+VALUES_AT_ONCE = 500_000
 
 
-def _structure(recipe: Recipe) -> tuple[Any, ...]:
+def structure_of(recipe: Recipe) -> Hashable:
     """Return what series must share in order to be filtered together."""
-    parts = tuple((part.sp, part.unit_roots, part.damping) for part in recipe.parts)
+    parts = tuple([(part.sp, part.unit_roots, part.damping) for part in recipe.parts])
     return parts, recipe.difference, recipe.difference_damping, recipe.trend, recipe.power
+
+
+class Coefficients(NamedTuple):
+    """What was estimated for one series."""
+
+    line: Array  # The level and the slope.
+    bounds: Array  # Of the logarithm.
+    amplitudes: tuple[Array, ...]  # For each period, up to the last harmonic that has one.
 
 
 @dataclass(frozen=True)
@@ -30,47 +39,46 @@ class Fitted:
     baseline: Baseline
     bounds: Array  # Of the logarithm.
 
-    @property
+    @classmethod
+    def of(cls, recipe: Recipe, coefficients: Sequence[Coefficients]) -> "Fitted":
+        """Stack the coefficients of series that share the structure of ``recipe``."""
+        lines, bounds, amplitudes = zip(*coefficients, strict=True)
+        by_period = tuple(stacked(period, 0j) for period in zip(*amplitudes, strict=True))
+        return cls(recipe, Baseline(np.array(lines), by_period), np.array(bounds))
+
+    @cached_property
+    def cascade(self) -> Cascade:
+        """The unit-root filters."""
+        return cascade_of(self.recipe)
+
+    @cached_property
     def centre(self) -> Array:
         """What the filter makes of the line: the level or the drift, which stays in the output."""
-        roots, gain = cascade_of(self.recipe).at_zero()
+        roots, gain = self.cascade.at_zero()
         line = self.baseline.line
-        return np.asarray(gain * line[:, roots, None] if roots < 2 else 0 * line[:, :1])
+        if roots >= 2:
+            return np.zeros((len(line), 1))
+        return np.asarray(gain * line[:, roots, None])
 
-    def path(self, length: int) -> Array:
-        """Evaluate the baseline at times 0 to ``length - 1``."""
-        line = self.baseline.line
-        seasonal = self.baseline.seasonal([part.sp for part in self.recipe.parts], length)
-        return np.asarray(line[:, :1] + line[:, 1:] * np.arange(length) + seasonal)
+    def path(self, length: int, start: Array | None = None) -> Array:
+        """Evaluate the baseline at ``length`` times, from 0 or from each series' ``start``."""
+        baseline, times = self.baseline, np.arange(length)
+        periods = [part.sp for part in self.recipe.parts]
+        if start is not None and start.any():
+            times = times + start[:, None]
+            patterns = zip(baseline.amplitudes, periods, strict=True)
+            advanced = tuple(_advanced(amplitudes, sp, start) for amplitudes, sp in patterns)
+            baseline = baseline._replace(amplitudes=advanced)
+        level, slope = baseline.line[:, :1], baseline.line[:, 1:]
+        return np.asarray(level + slope * times + baseline.seasonal(periods, length))
 
     def transform(self, y: Array) -> Array:
         """Filter (series, time)."""
         x = rescale(y, self.recipe.power, self.bounds)
-        if not degree_of(self.recipe):  # Subtracting the level and adding it back would round.
-            return np.asarray(x - (self.path(y.shape[1]) - self.centre))
-        return np.asarray(cascade_of(self.recipe).apply(x - self.path(y.shape[1])) + self.centre)
-
-    def integrate(self, z: Array, history: Array, known: Array) -> Array:
-        """Invert the unit-root filters and add the baseline, leaving the change of scale.
-
-        The first ``known`` times are inverted one step ahead, from ``history``. Later ones follow
-        from those and from each other.
-        """
-        length, width, cascade = z.shape[1], history.shape[1], cascade_of(self.recipe)
-        path = self.path(max(length, width))
-        past = rescale(history, self.recipe.power, self.bounds) - path[:, :width]
-        # Ending every history in the last column gives all of them their state at once.
-        filled, output, state = cascade.advance(shift(past, known - width, width))
-        z = z - self.centre
-        x = z + shift(filled - output, width - known, length)
-        if length > known.min():
-            ahead = cascade.invert(shift(z, known, length - known.min()), state)
-            x = np.where(np.arange(length) < known[:, None], x, shift(ahead, -known, length))
-        return np.asarray(x + path[:, :length])
-
-    def restore(self, x: Array) -> Array:
-        """Undo the change of scale."""
-        return restore(x, self.recipe.power, self.bounds)
+        path = self.path(y.shape[1])
+        if not self.cascade.sections:  # Subtracting the level and adding it back would round.
+            return np.asarray(x - (path - self.centre))
+        return np.asarray(self.cascade.apply(x - path) + self.centre)
 
 
 @dataclass(frozen=True)
@@ -104,16 +112,14 @@ class FilterBank:
                 amplitudes[-1][members, : some_amplitudes.shape[1]] = some_amplitudes
         return cls(tuple(recipes), line, bounds, tuple(amplitudes))
 
-    @classmethod
-    def joined(cls, banks: Sequence["FilterBank"]) -> "FilterBank":
-        """Gather the banks of single series."""
-        by_period = zip_longest(*(bank.amplitudes for bank in banks), fillvalue=np.zeros((1, 0)))
-        return cls(
-            tuple(bank.recipes[0] for bank in banks),
-            np.vstack([bank.line for bank in banks]),
-            np.vstack([bank.bounds for bank in banks]),
-            tuple(stacked([each[0] for each in period], 0j) for period in by_period),
-        )
+    def coefficients(self) -> list[Coefficients]:
+        """Return each series' own coefficients, without the padding that the others need."""
+        by_period = [_without_trailing_zeros(amplitudes) for amplitudes in self.amplitudes]
+        by_series = zip(self.recipes, self.line, self.bounds, *by_period, strict=True)
+        return [
+            Coefficients(line, bounds, tuple(amplitudes[: len(recipe.parts)]))
+            for recipe, line, bounds, *amplitudes in by_series
+        ]
 
     def take(self, members: Array) -> "FilterBank":
         """Select some of the series."""
@@ -137,7 +143,8 @@ class FilterBank:
             fitted = self.fitted(members)
             periods = [part.sp for part in fitted.recipe.parts]
             longer = Baseline(fitted.baseline.line, fitted.baseline.amplitudes[1:])
-            path, cascade = fitted.path(y.shape[1]), cascade_of(Recipe(fitted.recipe.parts[1:]))
+            path = fitted.path(y.shape[1])
+            cascade = cascade_of(Recipe(fitted.recipe.parts[1:]))
             rest[members] = cascade.apply(y[members] - path) + path
             rest[members] -= longer.seasonal(periods[1:], y.shape[1])
         return rest
@@ -149,18 +156,19 @@ class FilterBank:
             z[members] = self.fitted(members).transform(y[members])
         return z
 
-    def invert(self, z: Array, history: Array, known: Array) -> Array:
-        """Turn (series, time) back into levels; see :meth:`Fitted.integrate`."""
-        y = np.empty(z.shape)
-        for members in _groups(self.recipes, z.shape[1]):
-            fitted = self.fitted(members)
-            y[members] = fitted.restore(
-                fitted.integrate(z[members], history[members], known[members])
-            )
-        return y
-
 
 def _groups(recipes: Sequence[Recipe], length: int) -> Iterator[Array]:
-    for _, members in groups(map(_structure, recipes)):
-        for some in chunks(len(members), _VALUES_AT_ONCE / length):
+    for _, members in groups(map(structure_of, recipes)):
+        for some in chunks(len(members), VALUES_AT_ONCE / length):
             yield members[some]
+
+
+def _advanced(amplitudes: Array, sp: float, steps: Array) -> Array:
+    """Return the amplitudes of the same patterns, with time counted from ``steps`` later."""
+    phases = np.outer(steps % sp, np.arange(amplitudes.shape[1])) % sp
+    return np.asarray(amplitudes * np.exp(2j * np.pi / sp * phases))
+
+
+def _without_trailing_zeros(amplitudes: Array) -> list[Array]:
+    widths = np.where(amplitudes != 0, np.arange(amplitudes.shape[1]) + 1, 0).max(axis=1)
+    return [row[:width] for row, width in zip(amplitudes, widths.tolist(), strict=True)]

@@ -1,28 +1,87 @@
 """Decisions that the user passes in place of the tests."""
 
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import pandas as pd
 
 from skseason._parameters import is_sequence, refuse
 from skseason.decision.decision import Decision
+from skseason.exceptions import ParameterError
 from skseason.policy.options import Options
 
+One: TypeAlias = Decision | str
+Pin: TypeAlias = One | Sequence[One] | Mapping[Hashable, One] | pd.Series | pd.DataFrame | None
 
-def pinned_decisions(decision: Any, count: int) -> list[Decision] | None:
-    """Return the ``decision`` parameter as one decision for each of ``count`` series."""
-    if decision is None:
+
+def pinned_decisions(
+    pin: Pin, names: Sequence[Hashable], named: bool = False
+) -> list[Decision] | None:
+    """Return the ``decision`` parameter as one decision for each series.
+
+    Decisions that have names go to the series of those names. Position stands in only where one
+    side has none. Series called 0, 1, ... count as unnamed, unless ``named`` says otherwise.
+    """
+    if pin is None:
         return None
-    listed = list(decision) if is_sequence(decision) else [decision]
-    if (
-        not listed
-        or len(listed) not in (1, count)
-        or not all(isinstance(d, Decision | str) for d in listed)
-    ):
-        refuse("decision", f"a Decision or its JSON, or one for each of {count} series", decision)
-    found = [Decision.from_json(d) if isinstance(d, str) else d for d in listed]
-    return found * (count // len(found))
+    labels, listed = _unpacked(pin)
+    if labels is not None and _goes_by_name(labels, names, named):
+        listed = _by_name(labels, listed, names)
+    if len(listed) not in (1, len(names)) or not all(isinstance(one, One) for one in listed):
+        refuse("decision", f"a Decision or its JSON, or one for each of {len(names)} series", pin)
+    found = [Decision.from_json(one) if isinstance(one, str) else one for one in listed]
+    return found if len(found) == len(names) else found * len(names)
 
 
-def periods_of(options: Options, pin: Any) -> tuple[float, ...]:
+def periods_of(options: Options, pin: Pin) -> tuple[float, ...]:
     """Return the periods that the user has fixed, which tell the grid what a step means."""
-    pinned = pinned_decisions(pin, len(pin) if is_sequence(pin) else 1)
-    return tuple(part.sp for part in pinned[0].parts) if pinned else options.periods
+    if pin is None:
+        return options.periods
+    listed = _unpacked(pin)[1]
+    if not listed or not isinstance(listed[0], One):
+        refuse("decision", "a Decision or its JSON, or one for each series", pin)
+    first = Decision.from_json(listed[0]) if isinstance(listed[0], str) else listed[0]
+    return tuple(part.sp for part in first.parts)
+
+
+def _unpacked(pin: Pin) -> tuple[list[Hashable] | None, list[One]]:
+    """Return the names, if there are any, and the decisions."""
+    given: Any = pin
+    if isinstance(given, pd.DataFrame) and "decision" in given.columns:  # The table of decide.
+        given = given["decision"]
+    if isinstance(given, pd.Series):
+        return given.index.tolist(), given.tolist()
+    if isinstance(given, Mapping):
+        return list(given), list(given.values())
+    return None, list(given) if is_sequence(given) else [given]
+
+
+def _goes_by_name(labels: Sequence[Hashable], names: Sequence[Hashable], named: bool) -> bool:
+    if named or set(names) <= set(labels):
+        return True
+    if len(labels) == len(names) == 1:  # One decision for one series can mean nothing else.
+        return False
+    return not (_only_count(labels) or _only_count(names))
+
+
+def _only_count(names: Sequence[Hashable]) -> bool:
+    return list(names) in (list(range(len(names))), [None])
+
+
+def _by_name(
+    labels: Sequence[Hashable], decisions: Sequence[One], names: Sequence[Hashable]
+) -> list[One]:
+    known = dict(zip(labels, decisions, strict=True))
+    if len(known) < len(labels):
+        if list(labels) == list(names):
+            return list(decisions)
+        repeated = next(label for label in labels if labels.count(label) > 1)
+        raise ParameterError(f"decision names the series {repeated!r} twice. Keep one of them.")
+    missing = [name for name in names if name not in known]
+    if missing:
+        raise ParameterError(
+            f"decision holds none for the series {missing[0]!r} ({len(missing)} of {len(names)} "
+            "are missing). Decisions go to series by name: add one for it, or pass a list to "
+            "match them by position."
+        )
+    return [known[name] for name in names]

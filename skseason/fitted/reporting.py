@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skseason._arrays import count, groups
+from skseason._arrays import count
 from skseason._display import Summary
 from skseason._limits import LARGEST_DENSE_PERIOD
 from skseason._parameters import refuse
+from skseason._typing import Array
 from skseason.decision import words
 from skseason.filters.recipe import degree_of
 from skseason.fitted.state import FilterState
@@ -33,33 +34,33 @@ def summarize(state: FilterState) -> Summary:
 
 def diagnose(state: FilterState, alpha: float) -> pd.DataFrame:
     """Run the root diagnostic on the filtered training rows, for each series and period."""
-    z = state.bank.transform(state.history)
-    found: dict[int, Any] = {}
-    for i, decision in enumerate(state.decisions):
-        z[i, : degree_of(decision)] = np.nan
-    cases = [(i, part) for i, one in enumerate(state.decisions) for part in one.parts]
-    for sp, members in groups(part.sp for _, part in cases):
-        series = z[[cases[k][0] for k in members]]
-        flags: Any = np.full((2, len(members)), None)
-        testable = (count(series) >= max(3 * sp, 16)) & (1 < sp <= LARGEST_DENSE_PERIOD)
-        for anti in (False, True) if testable.any() else ():
-            result = root_diagnostic(
-                Sample.batch(series[testable]),
-                sp,
-                rho=_SHARE_AFTER_A_CYCLE ** (1 / sp),
-                difference=False,
-                anti=anti,
-                alpha=alpha,
-            )
-            flags[int(anti), testable] = np.where(
-                np.isnan(result.pvalue[:, 0]), None, result.seasonal
-            )
-        found.update(zip(members.tolist(), flags.T.tolist(), strict=True))
-    index = pd.Index([state.names[i] for i, _ in cases], name="series", tupleize_cols=False)
-    columns = ["seasonality_left", "over_differenced"]
-    frame = pd.DataFrame([found[k] for k in range(len(cases))], index, columns, dtype="boolean")
-    frame.insert(0, "sp", [part.sp for _, part in cases])
+    found: dict[int, list[list[Any]]] = {}
+    for places in state.batches():
+        batch = state.take(places)
+        z = batch.filtered()
+        for row, member in zip(z, batch.members, strict=True):
+            row[: max(degree_of(member.decision) - member.history.start, 0)] = np.nan
+        by_period = [_findings(z, part.sp, alpha) for part in batch.decisions[0].parts]
+        found.update(zip(places.tolist(), np.stack(by_period, axis=1).tolist(), strict=True))
+    rows = [flags for place in range(len(found)) for flags in found[place]]
+    names = [one.name for one in state.members for _ in one.decision.parts]
+    index = pd.Index(names, name="series", tupleize_cols=False)
+    frame = pd.DataFrame(rows, index, ["seasonality_left", "over_differenced"], dtype="boolean")
+    frame.insert(0, "sp", [part.sp for one in state.decisions for part in one.parts])
     return frame
+
+
+def _findings(z: Array, sp: float, alpha: float) -> Array:
+    """Return (series, seasonality left or over-differenced), with None where it cannot tell."""
+    flags = np.full((len(z), 2), None)
+    testable = count(z) >= max(3 * sp, 16)
+    if not (1 < sp <= LARGEST_DENSE_PERIOD and testable.any()):
+        return flags
+    sample, rho = Sample.batch(z[testable]), _SHARE_AFTER_A_CYCLE ** (1 / sp)
+    for column, anti in enumerate([False, True]):
+        result = root_diagnostic(sample, sp, rho=rho, difference=False, anti=anti, alpha=alpha)
+        flags[testable, column] = np.where(np.isnan(result.pvalue[:, 0]), None, result.seasonal)
+    return flags
 
 
 class Reporting:

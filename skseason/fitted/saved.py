@@ -5,7 +5,7 @@ from typing import Any
 
 from skseason._saved import check_version
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Versioned:

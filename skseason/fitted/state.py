@@ -1,259 +1,278 @@
-"""Fitted filters together with the history that places later rows, and inverts them."""
+"""The fitted filters of many named series, with the histories that place and invert rows."""
 
-import warnings
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from scipy.signal import fftconvolve
 
-from skseason._arrays import groups, mean, stacked
-from skseason._saved import check_version
+from skseason._arrays import groups
 from skseason._typing import Array
 from skseason.decision.alerts import warn_undecided
-from skseason.decision.decision import Decision, Part
-from skseason.effects.outliers import fit_filters
-from skseason.exceptions import (
-    AlignmentWarning,
-    DataError,
-    MissingHistoryError,
-    SavedStateError,
-    ScaleWarning,
-    VarianceInflationWarning,
-)
-from skseason.filters.bank import FilterBank
-from skseason.filters.factors import missing_span
+from skseason.decision.decision import Decision
 from skseason.filters.recipe import cascade_of, degree_of
-from skseason.filters.scale import rescale
+from skseason.filters.scale import rescale, restore
+from skseason.fitted import checks, fitting, histories, standard, storage
 from skseason.fitted.arguments import options_of
-from skseason.fitted.pinning import periods_of, pinned_decisions
-from skseason.fitted.saved import FORMAT_VERSION
-from skseason.policy.many_series import decide_batch
+from skseason.fitted.block import Block, blocks, padded_histories, similar_lengths
+from skseason.fitted.member import Member
+from skseason.fitted.pinning import Pin, periods_of, pinned_decisions
+from skseason.fitted.windows import Windows
 from skseason.policy.options import Options
-from skseason.timeline.grid import Grid, period_of
+from skseason.timeline.grid import Grid
 from skseason.timeline.rows import Rows, place_table
 from skseason.timeline.table import Table
 
-# The span difference at most doubles the variance of noise. Ten times is a filter gone wrong.
-_BAD_INFLATION = 10.0
-_FORECASTER = "To forecast a sparse horizon, use skseason.sktime.SeasonalForecaster."
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FilterState:
-    """Everything that a fitted filter class knows about its series."""
+    """Everything that a fitted filter class knows about its series. It never changes.
 
-    names: list[Any]
-    grids: list[Grid | None]
-    decisions: list[Decision]
-    bank: FilterBank
-    history: Array  # (series, time), from each series' first value.
-    origin: Array  # The position of that value on the series' grid.
-    known: Array  # The length of each history.
+    The methods that take rows cost only the series that those touch, and rows that follow a
+    history cost none of it. The methods that take or give (series, time) pad to the longest
+    series, so they are for wide data, or for one of :meth:`batches`.
+    """
+
+    members: tuple[Member, ...]
 
     @classmethod
     def fit(
-        cls, names: list[Any], grids: list[Grid | None], rows: Rows, options: Options, pin: Any
+        cls,
+        names: Sequence[Hashable],
+        grids: Sequence[Grid | None],
+        rows: Rows,
+        options: Options,
+        pin: Pin,
     ) -> "FilterState":
         """Decide each series, unless ``pin`` holds decisions, and estimate the filters."""
-        history, origin, known = rows.on_grid(len(names))
-        if isinstance(pin, pd.Series) and pin.index.is_unique and set(names) <= set(pin.index):
-            pin = pin.loc[names]  # A column of decide's table names its series.
-        decisions = pinned_decisions(pin, len(names))
-        if decisions is None:
-            periods = {grid: period_of(grid) for grid in set(grids)}
-            decisions = decide_batch(history, [periods[grid] for grid in grids], options)
-        logged = [bool(options.multiplicative) or one.power == 0 for one in decisions]
-        if any(logged) and (bad := (history <= 0) & np.array(logged)[:, None]).any():
-            series, time = np.argwhere(bad)[0]
-            raise DataError(
-                f"The multiplicative form needs positive values, but {names[series]!r} holds "
-                f"{history[series, time]:g}, {time} steps from its start. "
-                "Decide with multiplicative='auto' or False."
+        found: dict[int, Member] = {}
+        for batch in fitting.batches_of(names, grids, rows, pinned_decisions(pin, names)):
+            decisions = fitting.decide(batch, options)
+            fitting.check_positive(batch, decisions, options)
+            found.update(
+                zip(batch.places.tolist(), fitting.estimate(batch, decisions), strict=True)
             )
+        state = cls(tuple(found[place] for place in range(len(names))))
         if pin is None:
-            warn_undecided(names, decisions)
-        state = cls(
-            names, grids, decisions, fit_filters(history, decisions), history, origin, known
-        )
-        state._warn_of_inflation()
+            warn_undecided(names, state.decisions)
+        checks.warn_of_inflation(state.members)
         return state
 
     @classmethod
-    def joined(cls, states: Sequence["FilterState"], names: list[Any]) -> "FilterState":
-        """Gather the states of single series under new names."""
-        return cls(
-            names,
-            [state.grids[0] for state in states],
-            [state.decisions[0] for state in states],
-            FilterBank.joined([state.bank for state in states]),
-            stacked([state.history[0] for state in states], np.nan),
-            np.concatenate([state.origin for state in states]),
-            np.concatenate([state.known for state in states]),
-        )
+    def joined(
+        cls, states: Iterable["FilterState"], names: Sequence[Hashable] | None = None
+    ) -> "FilterState":
+        """Gather the series of several states, under their own names or under new ones."""
+        members = [member for state in states for member in state.members]
+        if names is not None:
+            members = [one._replace(name=name) for one, name in zip(members, names, strict=True)]
+        return cls(tuple(members))
+
+    @cached_property
+    def names(self) -> list[Any]:
+        """The name of each series."""
+        return [one.name for one in self.members]
+
+    @cached_property
+    def places(self) -> dict[Hashable, int]:
+        """The place of each name."""
+        return {one.name: place for place, one in enumerate(self.members)}
+
+    @cached_property
+    def grids(self) -> list[Grid | None]:
+        """The grid of each series."""
+        return [one.grid for one in self.members]
+
+    @cached_property
+    def decisions(self) -> list[Decision]:
+        """The decision for each series."""
+        return [one.decision for one in self.members]
+
+    @cached_property
+    def origin(self) -> Array:
+        """The position of each series' first value on its grid. That is its time 0."""
+        return np.array([one.origin for one in self.members])
+
+    @cached_property
+    def known(self) -> Array:
+        """The time after each series' last row."""
+        return histories.ends(self.members)[1]
+
+    def take(self, places: Iterable[int]) -> "FilterState":
+        """Select series, in any order and any number of times."""
+        return FilterState(tuple(self.members[place] for place in places))
+
+    def replaced(self, places: Iterable[int], members: Iterable[Member]) -> "FilterState":
+        """Put other records in some places."""
+        changed = list(self.members)
+        for place, member in zip(places, members, strict=True):
+            changed[place] = member
+        return FilterState(tuple(changed))
+
+    def standardized(self) -> "FilterState":
+        """Give every series' output mean 0 and unit variance. The inverse undoes it."""
+        return FilterState(tuple(standard.standardized(self.members)))
+
+    def trimmed(self) -> "FilterState":
+        """Keep only the last few cycles of each series."""
+        return FilterState(tuple(histories.trimmed(self.members)))
+
+    def until(self, known: Array) -> "FilterState":
+        """Go back to an earlier cutoff: keep each series' times before ``known``."""
+        return FilterState(tuple(histories.until(self.members, known)))
+
+    def until_last_value(self) -> "FilterState":
+        """Drop the missing values at the end of each series, but keep at least one row."""
+        stops = self.known.copy()
+        for place, member in enumerate(self.members):
+            history = member.history
+            if np.isnan(history.pieces[-1][-1:]).any():
+                observed = np.flatnonzero(~np.isnan(history.values))
+                stops[place] = history.start + observed.max(initial=0) + 1
+        return self.until(stops)
+
+    def extended(self, rows: Rows) -> "FilterState":
+        """Add new or revised rows to the histories, keeping the decisions and the coefficients."""
+        members, windows = self._touched(rows, "update")
+        checks.warn_of_nonpositive(members, windows)
+        return self.replaced(windows.series.tolist(), histories.extended(members, windows))
 
     def transform(self, rows: Rows, blank_warmup: bool = False) -> Array:
         """Filter rows. Where they overlap the history, their own values count."""
-        times = self._times(rows)
-        self._check_positive(rows)
-        self._check_history(rows, times, inverse=False)
-        z = self.bank.transform(rows.laid_over(self.history, times))[rows.series, times.clip(0)]
-        return np.where((times < 0) | (blank_warmup & self._warming(rows, times)), np.nan, z)
+        members, windows = self._touched(rows, "transform")
+        checks.warn_of_nonpositive(members, windows)
+        checks.check_gaps(members, windows, inverse=False, strict=False)
+        z = np.full(len(windows.values), np.nan)
+        for block, width, taken, cells in _laid_out(members, windows):
+            y = block.past(width)
+            y[cells] = windows.values[taken]
+            z[taken] = block.transform(y)[cells]
+        if blank_warmup:
+            z[_warming(members, windows)] = np.nan
+        return windows.as_given(z, rows.values.shape)
 
     def invert(self, rows: Rows, blank_warmup: bool = False, strict: bool = False) -> Array:
         """Turn filtered rows into levels. With ``strict``, a skipped step is an error."""
-        times = self._times(rows)
-        self._check_history(rows, times, inverse=True, strict=strict)
-        z = rows.laid_over(np.empty((len(self.names), 0)), times)
-        y = self.bank.invert(z, self.history, self.known)[rows.series, times.clip(0)]
-        if blank_warmup:  # The blank rows can be given back, since they are in the history.
-            blank = self._warming(rows, times) & np.isnan(rows.values)
-            blank &= times < self.known[rows.series]
-            y[blank] = self.history[rows.series[blank], times[blank].clip(0)]
-        return np.where(times < 0, np.nan, y)
-
-    def extended(self, rows: Rows) -> "FilterState":
-        """Add rows to the history, keeping the decisions and the coefficients."""
-        self._check_positive(rows)
-        history = rows.laid_over(self.history, self._times(rows))
-        known = np.maximum(self.known, rows.stop(len(self.names)) - self.origin)
-        return replace(self, history=history, known=known)
+        members, windows = self._touched(rows, "inverse")
+        checks.check_gaps(members, windows, inverse=True, strict=strict)
+        y = np.full(len(windows.values), np.nan)
+        blank = _warming(members, windows) & np.isnan(windows.values) if blank_warmup else None
+        for block, width, taken, cells in _laid_out(members, windows):
+            z = np.full((len(block.members), width), np.nan)
+            z[cells] = windows.values[taken]
+            y[taken] = block.restore(block.integrate(z))[cells]
+            if blank is not None:  # Those rows can be given back, since they are in the history.
+                y[taken] = np.where(blank[taken], block.past(width)[cells], y[taken])
+        return windows.as_given(y, rows.values.shape)
 
     def accumulates(self, rows: Rows) -> bool:
         """Say whether inverting any of the rows builds on another step after the history."""
-        steps = rows.stop(len(self.names)) - self.origin - self.known
-        return any(
-            (np.abs(cascade_of(decision).impulse(count, inverse=True)[1:]) > 1e-12).any()
-            for decision, count in zip(self.decisions, steps.tolist(), strict=True)
-            if count > 1
-        )
+        windows = Windows.of(rows)
+        for place, stop in zip(windows.series.tolist(), windows.stop().tolist(), strict=True):
+            member = self.members[place]
+            steps = stop - member.origin - member.history.stop
+            if steps > 1:
+                weights = cascade_of(member.decision).impulse(steps, inverse=True)
+                if (np.abs(weights[1:]) > checks.NO_WEIGHT).any():
+                    return True
+        return False
 
-    def _times(self, rows: Rows) -> Array:
-        times: Array = rows.positions - self.origin[rows.series]
-        if (early := (times < 0) & ~np.isnan(rows.values)).any():
-            raise MissingHistoryError(
-                f"Rows of {self.names[rows.series[early][0]]!r} start {-times[early].min()} "
-                "step(s) before the first fitted value. Fit on the earliest rows: split in time "
-                "order, as TimeSeriesSplit does, and do not shuffle."
-            )
-        return times
+    def batches(self) -> Iterator[Array]:
+        """Yield the places of series that have the same periods and about the same length."""
+        periods = [tuple(part.sp for part in one.parts) for one in self.decisions]
+        start, known = histories.ends(self.members)
+        return similar_lengths(known - start, periods)
 
-    def _check_positive(self, rows: Rows) -> None:
-        logged = np.array([one.power == 0 for one in self.decisions])
-        if logged.any() and (bad := logged[rows.series] & (rows.values <= 0)).any():
-            warnings.warn(
-                f"{self.names[rows.series[bad][0]]!r} is filtered in logarithms, and holds "
-                f"{rows.values[bad][0]:g}. That is a huge outlier, which distorts what follows. "
-                "Mark it as missing, or fit again.",
-                ScaleWarning,
-                stacklevel=4,
-            )
+    @property
+    def history(self) -> Array:
+        """The kept values, as (series, time)."""
+        return padded_histories(self.members)
 
-    def _warming(self, rows: Rows, times: Array) -> Array:
-        return np.asarray(times < np.array([degree_of(one) for one in self.decisions])[rows.series])
+    @property
+    def centre(self) -> Array:
+        """Each series' output where it follows its baseline: the level or the drift."""
+        centre = np.empty(len(self.members))
+        for places, block in blocks(self.members, np.ones_like(self.known)):
+            centre[places] = block.centre
+        return centre
 
-    def _check_history(self, rows: Rows, times: Array, inverse: bool, strict: bool = False) -> None:
-        """Complain if a row depends on a step that neither the history nor the rows hold."""
-        beyond = times >= self.known[rows.series]
-        if not beyond.any():
-            return
-        present = rows._replace(values=1.0 + np.isnan(rows.values)).laid_over(
-            np.empty((len(self.names), 0)), times
-        )
-        steps = np.arange(present.shape[1])
-        stop = rows.stop(len(self.names)) - self.origin
-        skipped = np.isnan(present) & (steps >= self.known[:, None]) & (steps < stop[:, None])
-        first = rows.first(len(self.names)) - self.origin
-        for series in np.flatnonzero(skipped.any(axis=1)):
-            weights = cascade_of(self.decisions[series]).impulse(len(steps), inverse)
-            wanted, holes = present[series] == 1, skipped[series]
-            gap = holes if strict else holes & (steps < first[series])
-            if _depends(weights, gap, wanted):
-                missing = np.flatnonzero(gap) - self.known[series] + 1
-                raise MissingHistoryError(
-                    f"These rows of {self.names[series]!r} depend on earlier values that are "
-                    f"unknown: {len(missing)} missing step(s), from {missing[0]} to {missing[-1]} "
-                    f"after the fitted rows. Include the rows in that gap, or pass them to "
-                    f"update() first. {_FORECASTER}"
-                )
-            if inverse and _depends(weights, holes, wanted):
-                warnings.warn(
-                    f"The rows of {self.names[series]!r} skip {holes.sum()} step(s) that later "
-                    "ones depend on. They count as missing observations, which is right for "
-                    f"filtered data and wrong for a forecast. {_FORECASTER}",
-                    AlignmentWarning,
-                    stacklevel=4,
-                )
-                return
+    def rescaled(self) -> Array:
+        """Return the history on each filter's scale."""
+        return self._by_scale(rescale, self.history)
 
-    def _warn_of_inflation(self) -> None:
-        risky = (d.power if any(map(_is_bare, d.parts)) else None for d in self.decisions)
-        for power, members in groups(risky):
-            if power is None:
-                continue
-            bank, y = self.bank.take(members), self.history[members]
-            x = rescale(y, power, bank.bounds)
-            size = np.fmax.reduce(np.abs(x), axis=1, keepdims=True, initial=1e-300)
-            before, after = (
-                mean((v - mean(v)[:, None]) ** 2) for v in (x / size, bank.transform(y) / size)
-            )
-            ratio = after / np.maximum(before, 1e-24)
-            if ratio.max() > _BAD_INFLATION:
-                worst = members[ratio.argmax()]
-                warnings.warn(
-                    f"The undamped filter {self.decisions[worst].polynomial} inflates the variance "
-                    f"of {self.names[worst]!r} {ratio.max():.3g} times, which ruins forecasts. "
-                    "Use damping='auto', or a damping above 0.",
-                    VarianceInflationWarning,
-                    stacklevel=4,
-                )
-                return
+    def restore(self, x: Array) -> Array:
+        """Move (series, ...) from each filter's scale to levels."""
+        return self._by_scale(restore, x.reshape(len(x), -1)).reshape(x.shape)
+
+    def filtered(self) -> Array:
+        """Return the filtered history, as (series, time)."""
+        z = self.history
+        for places, block in blocks(self.members, np.full(len(z), z.shape[1])):
+            z[places] = block.transform(z[places])
+        return z
+
+    def integrate(self, z: Array) -> Array:
+        """Invert (series, time) as far as the filter's scale; see :meth:`Block.integrate`."""
+        return self._integrate(z, resumed=False)
+
+    def integrate_ahead(self, z: Array) -> Array:
+        """Do the same for (series, step) or (series, path, step) that follow the histories."""
+        paths = z.reshape(-1, z.shape[-1])
+        repeated = self.take(np.repeat(np.arange(len(z)), len(paths) // len(z)).tolist())
+        return repeated._integrate(paths, resumed=True).reshape(z.shape)
+
+    def _integrate(self, z: Array, resumed: bool) -> Array:
+        x = np.empty(z.shape)
+        for places, block in blocks(self.members, np.full(len(z), z.shape[1]), resumed):
+            x[places] = block.integrate(z[places])
+        return x
+
+    def _by_scale(self, change: Callable[[Array, float, Array], Array], values: Array) -> Array:
+        bounds = np.array([one.coefficients.bounds for one in self.members])
+        changed = np.empty(values.shape)
+        for power, places in groups(one.power for one in self.decisions):
+            changed[places] = change(values[places], power, bounds[places])
+        return changed
+
+    def _touched(self, rows: Rows, use: str) -> tuple[list[Member], Windows]:
+        """Return the series that have rows, and the rows by time."""
+        windows = Windows.of(rows)
+        members = [self.members[place] for place in windows.series.tolist()]
+        windows = windows.counted_from(np.array([one.origin for one in members]))
+        checks.check_not_early(members, windows)
+        start = histories.ends(members)[0]
+        for place in np.flatnonzero((start > 0) & (windows.first() < start)).tolist():
+            member, own = members[place], windows.rows_at(place)
+            checks.check_recalled(member, windows.times[own], windows.values[own], use)
+            members[place] = member._replace(history=member.history.reopened())
+        return members, windows
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickle holds plain values, so it outlives changes to the classes behind them.
-        grids = {grid: grid and asdict(grid) for grid in set(self.grids)}
-        record = {
-            "format_version": FORMAT_VERSION,
-            "grids": [grids[grid] for grid in self.grids],
-            **{name: getattr(self, name) for name in ("names", "decisions", *_ARRAYS)},
-            **{name: getattr(self.bank, name) for name in _BANK},
-        }
-        return restore_state, (record,)
+        return restore_state, (storage.to_record(self.members),)
 
 
-_ARRAYS, _BANK = ("history", "origin", "known"), ("line", "bounds", "amplitudes")
-
-
-def restore_state(record: dict[str, Any]) -> FilterState:
+def restore_state(record: storage.Record) -> FilterState:
     """Rebuild a pickled state. Pickles name this function: see ``_old_paths`` before moving it."""
-    check_version(record, FORMAT_VERSION, "estimator")
-    try:
-        bank = FilterBank(tuple(record["decisions"]), *(record[name] for name in _BANK))
-        grids = [grid and Grid(**grid) for grid in record["grids"]]
-        arrays = [record[name] for name in _ARRAYS]
-        by_series: list[Any] = [grids, bank.recipes, bank.line, *arrays, *bank.amplitudes]
-        if len(set(map(len, by_series))) > 1:
-            raise ValueError("its parts differ in length")
-        return FilterState(record["names"], grids, record["decisions"], bank, *arrays)
-    except (KeyError, TypeError, ValueError) as error:
-        raise SavedStateError(
-            f"The saved estimator is damaged ({error}). Restore it from a copy, or fit it again."
-        ) from error
+    return FilterState(tuple(storage.from_record(record)))
 
 
-def _is_bare(part: Part) -> bool:
-    """Say whether a part has undamped roots that are not a whole span difference."""
-    return (
-        any(part.unit_roots) and not part.damping and missing_span(part.sp, part.unit_roots) is None
-    )
+def _laid_out(
+    members: Sequence[Member], windows: Windows
+) -> Iterator[tuple[Block, int, Array, tuple[Array, Array]]]:
+    """Yield each block with the columns that its rows need, those rows, and their cells."""
+    start, known = histories.ends(members)
+    resumed = windows.first() >= known
+    widths = np.maximum(windows.stop() - np.where(resumed, known, start), 1)
+    for places, block in blocks(members, widths, resumed):
+        yield block, int(widths[places].max()), *windows.cells(places, block.start)
 
 
-def _depends(weights: Array, unknown: Array, wanted: Array) -> bool:
-    """Say whether a filter with these ``weights`` carries an unknown step into a wanted one."""
-    reach = fftconvolve((np.abs(weights) > 1e-12).astype(float), unknown.astype(float))
-    return bool((reach[: len(wanted)][wanted] > 0.5).any())
+def _warming(members: Sequence[Member], windows: Windows) -> Array:
+    """Mark the rows that depend on backcast values directly."""
+    degrees = np.array([degree_of(one.decision) for one in members])
+    return np.asarray(windows.times < windows.by_row(degrees))
 
 
 def fit_table(estimator: Any, table: Table) -> tuple[FilterState, Rows]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from skseason._arrays import extent
 from skseason._typing import Array
-from skseason.filters.bank import Fitted
 from skseason.filters.recipe import degree_of
 from skseason.fitted.state import FilterState
 from skseason.forecast.autoregression import Autoregression
@@ -24,23 +23,19 @@ _CLEARLY_BETTER = 0.97
 def filtered_history(state: FilterState, through_gap: bool = False) -> tuple[Array, Array]:
     """Return the filtered (series, time), and the time from which each is forecast."""
     stop = state.known if through_gap else np.maximum(extent(state.history)[1], 1)
-    return state.bank.transform(state.history), stop
+    return state.filtered(), stop
 
 
 def centres(state: FilterState) -> Array:
     """Return the value of each filtered series that stands in for a missing one."""
-    return np.array([_filter(state, i).centre[0, 0] for i in range(len(state.known))])
-
-
-def _filter(state: FilterState, series: int) -> Fitted:
-    return state.bank.fitted(np.array([series]))
+    return state.centre
 
 
 @dataclass(frozen=True)
 class Forecast:
     """Predictions of (series, step), normal on each filter's scale."""
 
-    filters: list[Fitted]
+    filters: list[FilterState]
     floor: Array
     ahead: Array
     centre: Array
@@ -61,7 +56,7 @@ class Forecast:
         """Return the variances."""
         draws = self._levels(_NODES)
         spread = np.average((draws - np.average(draws, 0, _WEIGHTS)) ** 2, 0, _WEIGHTS)
-        plain = np.array([one.recipe.power == 1 for one in self.filters])
+        plain = np.array([one.decisions[0].power == 1 for one in self.filters])
         return np.where(plain[:, None], self.deviation**2, spread)
 
     def covariance(self) -> Array:
@@ -149,7 +144,7 @@ class ForecastModel:
     ) -> Forecast:
         """Predict every step up to the last of (series, step) ``times``, integrate, and select."""
         filtered, stop = filtered_history(state, through_gap)
-        filters = [_filter(state, i) for i in range(len(stop))]
+        filters = [state.take([i]).until(stop[i : i + 1]) for i in range(len(stop))]
         centre, deviation, all_errors = np.empty(times.shape), np.empty(times.shape), []
         for i, (fitted, known, when) in enumerate(zip(filters, stop, times, strict=True)):
             z, length = filtered[i, :known], max(when.max() + 1, known)
@@ -159,16 +154,20 @@ class ForecastModel:
             if inner is not None:
                 predicted = reference.copy()
                 predicted[: when.max() + 1] = inner[i, : when.max() + 1]
-            history = state.history[i : i + 1, :known]
             centre[i], other = (
-                fitted.integrate(path[None], history, np.array([known]))[0, when.clip(0)]
-                for path in (predicted, reference)
+                fitted.integrate(path[None])[0, when.clip(0)] for path in (predicted, reference)
             )
             spoilt = np.cumsum(np.isnan(predicted) & (np.arange(length) >= known))[when.clip(0)] > 0
             centre[i, (when < self.start[i]) | spoilt | np.isnan(z).all()] = np.nan
             ahead = when - known
-            errors = Errors.of(fitted.recipe, model, model.shocks(z, X), max(length - known, 1))
-            if inner_variance is not None and not degree_of(fitted.recipe) and ahead.min() >= 0:
+            errors = Errors.of(
+                fitted.decisions[0], model, model.shocks(z, X), max(length - known, 1)
+            )
+            if (
+                inner_variance is not None
+                and not degree_of(fitted.decisions[0])
+                and ahead.min() >= 0
+            ):
                 variance = inner_variance[i, when] + (errors.terms**2).sum(axis=0)[ahead]
             else:
                 variance = errors.variance[ahead.clip(0)] + (other - centre[i]) ** 2

@@ -2,13 +2,10 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from skseason._parameters import import_extra, is_whole, refuse
 from skseason._typing import Array
 from skseason.decision.decision import Decision
 from skseason.exceptions import DataError
-from skseason.filters.scale import rescale
 from skseason.fitted.reporting import state_of
 
 # From Okabe and Ito's palette, which holds up under every common kind of colour blindness.
@@ -45,10 +42,8 @@ def select(model: Any, series: Any) -> Shown:
         series = state.names.index(series)
     elif not is_whole(series) or not 0 <= series < len(state.names):
         refuse("series", f"a position, or one of the names {state.names[:10]}", series)
-    decision, bank = state.decisions[series], state.bank.take(np.array([series]))
-    y = state.history[series, None, : state.known[series]]
-    before = rescale(y, decision.power, bank.bounds)[0]
-    return Shown(state.names[series], decision, before, bank.transform(y)[0])
+    one = state.take([series])
+    return Shown(one.names[0], one.decisions[0], one.rescaled()[0], one.filtered()[0])
 
 
 def pyplot() -> Any:

@@ -11,7 +11,6 @@ from skseason._arrays import extent
 from skseason._saved import check_version
 from skseason._typing import Array
 from skseason.exceptions import ParameterError
-from skseason.filters.bank import Fitted
 from skseason.filters.recipe import degree_of
 from skseason.fitted.saved import FORMAT_VERSION
 from skseason.fitted.state import FilterState
@@ -31,7 +30,7 @@ _CLEARLY_BETTER = 0.97
 class Forecast(NamedTuple):
     """Normal predictions on the filter's scale, which may be roots or logarithms."""
 
-    filter: Fitted
+    filter: FilterState
     labels: pd.Index
     ahead: Array  # Steps beyond the data, from 0; negative in the sample.
     centre: Array
@@ -45,7 +44,7 @@ class Forecast(NamedTuple):
 
     def variance(self) -> Array:
         """Return the variance of the levels, by Gauss-Hermite quadrature if the scale changes."""
-        if self.filter.recipe.power == 1:
+        if self.filter.decisions[0].power == 1:
             return np.asarray(self.deviation**2)
         draws = self.levels(_NODES)
         return np.asarray(np.average((draws - np.average(draws, 0, _WEIGHTS)) ** 2, 0, _WEIGHTS))
@@ -124,9 +123,7 @@ class Model:
         y, times = self.y[fresh], times[fresh]
         state = self.filters.extended(Rows.wide(y.to_numpy(float)[None], times + self.clock.origin))
         known = np.maximum(times[-1:] + 1, 1)
-        model = replace(
-            self, filters=replace(state, history=state.history[:, : known[0]], known=known)
-        )
+        model = replace(self, filters=state.until(known))
         if self.inner is not None:
             z = model._filtered()
             start = max(min(before, times[0], len(z) - 1), self.start)
@@ -143,19 +140,18 @@ class Model:
         predicted = (
             reference if self.inner is None else self._ask_inner(reference, known, times, rows)
         )
-        history = self.filters.history[:, :known]
+        shortened = self.filters.until(np.array([known]))
         centre, other = (
-            self._filter.integrate(path[None], history, np.array([known]))[0, times.clip(0)]
-            for path in (predicted, reference)
+            shortened.integrate(path[None])[0, times.clip(0)] for path in (predicted, reference)
         )
         # A step that the inner forecaster leaves missing spoils all that build on it.
         spoilt = np.cumsum(np.isnan(predicted) & (np.arange(length) >= known))[times.clip(0)] > 0
         centre[(times < self.start) | spoilt | np.isnan(z).all()] = np.nan
         ahead = times - known
         if not spread:
-            return Forecast(self._filter, labels, ahead, centre, 0 * centre, None)
+            return Forecast(self.filters, labels, ahead, centre, 0 * centre, None)
         errors = Errors.of(
-            self._filter.recipe, model, model.shocks(z, features), max(length - known, 1)
+            self.filters.decisions[0], model, model.shocks(z, features), max(length - known, 1)
         )
         if self._inner_variances_hold and ahead.min() >= 0:
             own = self.inner.predict_var(*self._inner_horizon(reference, known, rows))
@@ -165,7 +161,7 @@ class Model:
             # as far as the filtered series can tell.
             variance = errors.variance[ahead.clip(0)] + (other - centre) ** 2
             variance = np.where(ahead < 0, model.deviation**2, variance)
-        return Forecast(self._filter, labels, ahead, centre, np.sqrt(variance), errors)
+        return Forecast(self.filters, labels, ahead, centre, np.sqrt(variance), errors)
 
     @property
     def clock(self) -> Clock:
@@ -180,10 +176,6 @@ class Model:
         return bool(self.clock.grid.step and not np.isnan(self.filters.history).all())
 
     @property
-    def _filter(self) -> Fitted:
-        return self.filters.bank.fitted(np.zeros(1, dtype=int))
-
-    @property
     def _fixed_horizon(self) -> bool:
         return self.inner is not None and bool(self.inner.get_tag("requires-fh-in-fit"))
 
@@ -191,13 +183,13 @@ class Model:
     def _inner_variances_hold(self) -> bool:
         """With no unit root, errors do not add up, so only each step's own variance matters."""
         capable = self.inner is not None and self.inner.get_tag("capability:pred_int")
-        return bool(capable and not degree_of(self._filter.recipe))
+        return bool(capable and not degree_of(self.filters.decisions[0]))
 
     def _filtered(self) -> Array:
         """Filter the history up to its last value: a gap at the end is the model's to forecast."""
         history = self.filters.history
         stop = None if self._fixed_horizon else max(extent(history)[1][0], 1)
-        return np.asarray(self._filter.transform(history[:, :stop])[0])
+        return np.asarray(self.filters.filtered()[0, :stop])
 
     def _exogenous(self, X: pd.DataFrame | None, length: int) -> pd.DataFrame | None:
         if self.X is None:
@@ -216,16 +208,16 @@ class Model:
             return np.zeros((length, 0))
         encoded = _features.encode(rows, self.features)
         if not self.raw_features:
-            encoded = _features.filtered(encoded, self._filter.recipe)
+            encoded = _features.filtered(encoded, self.filters.decisions[0])
         return np.asarray(encoded, dtype=float)
 
     def _for_inner(self, z: Array, rows: pd.DataFrame | None, start: int) -> tuple[pd.Series, Any]:
         """Index the rows from ``start`` on for the inner forecaster, with no value missing."""
         index = self.clock.regular_index(len(z))
         if rows is not None and self.filter_features:
-            rows = _features.filtered(rows, self._filter.recipe)
+            rows = _features.filtered(rows, self.filters.decisions[0])
         series = pd.Series(
-            np.where(np.isnan(z), self._filter.centre[0], z), index, name=self.y.name
+            np.where(np.isnan(z), self.filters.centre[0], z), index, name=self.y.name
         )
         return series.iloc[start:], None if rows is None else rows.iloc[: len(z)].set_axis(
             index

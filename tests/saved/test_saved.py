@@ -12,8 +12,9 @@ from sktime.base import load
 from skseason import Decision, SeasonalFilter
 from skseason.decision import storage
 from skseason.exceptions import ParameterError, SavedStateError
+from skseason.fitted import fitting
 from skseason.fitted import saved as saved_form
-from skseason.fitted import state
+from skseason.fitted import storage as state_storage
 from skseason.sktime import SeasonalForecaster
 from tests.saved.make import FRAME, TEST, TRAIN, USES, fitted
 
@@ -60,7 +61,7 @@ def test_pickle_joblib_and_sktime_round_trips(name, tmp_path):
 
 
 def test_a_pinned_decision_runs_no_test(monkeypatch):
-    monkeypatch.setattr(state, "decide_batch", None)
+    monkeypatch.setattr(fitting, "decide_batch", None)
     assert clone(SeasonalFilter(decision=DECISION)).fit(TRAIN).decisions_ == [DECISION] * 3
     assert SeasonalForecaster(decision=DECISION.to_json()).fit(TRAIN["fixed"]).decisions_ == [
         DECISION
@@ -106,7 +107,7 @@ def test_a_newer_decision():
         Decision.from_json(changed(format_version=99))
 
 
-@pytest.mark.parametrize("module", [saved_form, state, storage])
+@pytest.mark.parametrize("module", [saved_form, state_storage, storage])
 def test_a_newer_pickle(module, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(module, "FORMAT_VERSION", 99)

@@ -1,0 +1,106 @@
+"""From rows to fitted series, in batches that can be fitted apart from each other."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from skseason._typing import Array
+from skseason.decision.decision import Decision
+from skseason.effects.outliers import fit_filters
+from skseason.exceptions import DataError
+from skseason.filters.bank import Coefficients
+from skseason.fitted.block import blocks, similar_lengths
+from skseason.fitted.member import History, Member
+from skseason.fitted.windows import Windows
+from skseason.policy.many_series import decide_batch
+from skseason.policy.options import Options
+from skseason.timeline.grid import Grid, period_of
+from skseason.timeline.rows import Rows
+
+
+class Batch(NamedTuple):
+    """Unfitted series of about one length."""
+
+    places: Array  # Of each series, among all that are being fitted.
+    names: list[Hashable]
+    grids: list[Grid | None]
+    origin: Array  # The position of each one's first value on its grid.
+    known: Array  # Each one's length.
+    values: Array  # (series, time), from that first value.
+    pinned: list[Decision] | None
+
+
+def batches_of(
+    names: Sequence[Hashable],
+    grids: Sequence[Grid | None],
+    rows: Rows,
+    pinned: Sequence[Decision] | None,
+    most: int | None = None,
+) -> Iterator[Batch]:
+    """Cut the rows of all series into batches of at most ``most`` series."""
+    windows = Windows.of(rows)
+    origin = windows.first(~np.isnan(windows.values))
+    windows = windows.counted_from(origin)
+    known = windows.stop()
+    for places in similar_lengths(known, most=most):
+        values = np.full((len(places), known[places].max()), np.nan)
+        taken, cells = windows.cells(places, np.zeros_like(places))
+        values[cells] = windows.values[taken]
+        yield Batch(
+            places,
+            [names[i] for i in places],
+            [grids[i] for i in places],
+            origin[places],
+            known[places],
+            values,
+            None if pinned is None else [pinned[i] for i in places],
+        )
+
+
+def decide(batch: Batch, options: Options) -> list[Decision]:
+    """Decide each series, unless its decision is pinned."""
+    if batch.pinned is not None:
+        return batch.pinned
+    periods = {grid: period_of(grid) for grid in set(batch.grids)}
+    return decide_batch(batch.values, [periods[grid] for grid in batch.grids], options)
+
+
+def check_positive(batch: Batch, decisions: Sequence[Decision], options: Options) -> None:
+    """Refuse values that have no logarithm, where one was asked for."""
+    logged = np.array([bool(options.multiplicative) or one.power == 0 for one in decisions])
+    if not logged.any():
+        return
+    bad = (batch.values <= 0) & logged[:, None]
+    if bad.any():
+        series, time = np.argwhere(bad)[0]
+        raise DataError(
+            f"The multiplicative form needs positive values, but {batch.names[series]!r} holds "
+            f"{batch.values[series, time]:g}, {time} steps from its start. "
+            "Decide with multiplicative='auto' or False."
+        )
+
+
+def estimate(batch: Batch, decisions: Sequence[Decision]) -> list[Member]:
+    """Estimate the filters that the decisions name."""
+    return members_of(batch, decisions, fit_filters(batch.values, decisions).coefficients())
+
+
+def members_of(
+    batch: Batch, decisions: Sequence[Decision], coefficients: Sequence[Coefficients]
+) -> list[Member]:
+    """Run fitted filters over their histories, and return the records that resume from there."""
+    unseen = History.empty(0)
+    fields = zip(
+        batch.names, batch.grids, batch.origin.tolist(), decisions, coefficients, strict=True
+    )
+    members = [Member(*known, unseen) for known in fields]
+    for places, block in blocks(members, batch.known):
+        empty = History.empty(block.cascade.memory)
+        lengths = batch.known[places]
+        y = batch.values[places, : lengths.max()]
+        states = block.state_after(y, lengths)
+        for place, row, length, state in zip(places, y, lengths, states, strict=True):
+            history = empty.replaced_by(row[:length].copy(), state)
+            members[place] = members[place]._replace(history=history)
+    return members
