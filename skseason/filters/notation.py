@@ -2,23 +2,23 @@
 
 import math
 
+import numpy as np
+
 from skseason._display import SUPERSCRIPTS
 from skseason.filters.factors import factor, missing_span
 
 _RAISED = str.maketrans("0123456789", SUPERSCRIPTS)
-_MOST_FACTORS = 8
+_EXACT = {1: "", 2: "√2", 3: "√3"}  # Coefficients that are written exactly, by their square.
+_DIGITS, _FEW_FACTORS = 4, 4
 
 
-def filter_terms(sp: float, harmonics: tuple[int, ...], damping: float) -> tuple[list[str], ...]:
+def filter_terms(
+    sp: float, harmonics: tuple[int, ...], damping: float
+) -> tuple[list[str], list[str]]:
     """Write the factors above and below the line of ``a(B) / a(rho B)``."""
-    span = missing_span(sp, harmonics)
-    if span == 0:
-        return [_sum((-1, int(sp)))], [_sum((-damping, int(sp)))] if damping else []
-    top = _factors(sp, harmonics, span, 1.0)
-    rho = damping ** (1 / sp)
-    if damping and len(top) > 2:
-        return top, [f"the same in {_term(rho, 1)}"]
-    return top, _factors(sp, harmonics, span, rho) if damping else []
+    top = _factors(sp, harmonics, 1.0)
+    bottom = _factors(sp, harmonics, damping) if damping else []
+    return top, bottom
 
 
 def write(top: list[str], bottom: list[str]) -> str:
@@ -31,28 +31,51 @@ def write(top: list[str], bottom: list[str]) -> str:
     return f"{above} / {below}" if len(bottom) == 1 else f"{above} / [{below}]"
 
 
-def _factors(sp: float, harmonics: tuple[int, ...], span: int | None, rho: float) -> list[str]:
-    if span and len(harmonics) > 2:
-        last = int(sp) - span
-        dots = " + ... + " if last > 2 * span else " + "
-        return [_sum((rho**span, span)) + dots + _term(rho**last, last)]
-    rows = [factor(sp, j) for j in harmonics[:_MOST_FACTORS]]
-    more = [f"... {len(harmonics) - _MOST_FACTORS} more"] * (len(harmonics) > _MOST_FACTORS)
-    return [_sum((row[1] * rho, 1), (row[2] * rho**2, 2)) for row in rows] + more
+def _factors(sp: float, harmonics: tuple[int, ...], damping: float) -> list[str]:
+    """Write ``a(rho B)``, where ``rho ** sp`` is the damping."""
+    step, rho = missing_span(sp, harmonics), damping ** (1 / sp)
+    if step == 0:
+        return [_sum((-damping, int(sp)))]
+    if step is not None and len(harmonics) > 2:
+        return [_geometric_sum(rho, step, int(sp) - step)]
+    rows = [factor(sp, j) for j in harmonics]
+    digits = _digits_needed(sp, len(rows))
+    return [_sum((a * rho, 1), (b * rho**2, 2), digits=digits) for _, a, b in rows]
 
 
-def _sum(*terms: tuple[float, int]) -> str:
-    return "1" + "".join(
-        f" {'−' if size < 0 else '+'} {_term(abs(size), power)}" for size, power in terms if size
-    )
+def _digits_needed(sp: float, factors: int) -> int:
+    """Return enough digits to tell the harmonics apart, and to multiply the factors out."""
+    # The coefficients of neighbouring harmonics can differ by as little as (2 pi / sp) ** 2.
+    apart = math.ceil(2 * math.log10(sp)) + 1
+    return max(apart, _DIGITS + 2 if factors > _FEW_FACTORS else _DIGITS)
 
 
-def _term(size: float, power: int) -> str:
-    surds = [f"√{n}" if n > 1 else "" for n in (1, 2, 3) if math.isclose(size**2, n, rel_tol=1e-12)]
+def _geometric_sum(rho: float, step: int, last: int) -> str:
+    """Write the sum of ``(rho B) ** power``, for powers from 0 to ``last`` in steps."""
+    if last > 2 * step:
+        return f"{_sum((rho**step, step))} + ... + {_term(rho**last, last)}"
+    return _sum(*((rho**power, power) for power in range(step, last + 1, step)))
+
+
+def _sum(*terms: tuple[float, int], digits: int = _DIGITS) -> str:
+    """Write 1 plus some terms, each a coefficient and a power of B."""
+    text = "1"
+    for size, power in terms:
+        if size:
+            text += f" {'−' if size < 0 else '+'} {_term(abs(size), power, digits)}"
+    return text
+
+
+def _term(size: float, power: int, digits: int = _DIGITS) -> str:
+    exponent = str(power).translate(_RAISED) if power > 1 else ""
+    return f"{_coefficient(size, digits)}B{exponent}"
+
+
+def _coefficient(size: float, digits: int) -> str:
+    for square, text in _EXACT.items():
+        if math.isclose(size**2, square, rel_tol=1e-12):
+            return text
     # Near 1 and 2 the information is in the later digits.
-    digits = 4 + max(0, int(-math.log10(abs(size - max(round(size), 1)) + 1e-12)) - 2)
-    return (
-        (surds[0] if surds else f"{size:.{digits}g}")
-        + "B"
-        + (str(power).translate(_RAISED) if power > 1 else "")
-    )
+    distance = abs(size - max(round(size), 1)) + 1e-12
+    digits = max(digits, _DIGITS + int(-math.log10(distance)) - 2)
+    return np.format_float_positional(size, digits, unique=False, fractional=False, trim="-")
