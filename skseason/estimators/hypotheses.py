@@ -11,32 +11,14 @@ from skseason.estimators._hypothesis import SeasonalTest
 from skseason.fitted.arguments import store_arguments
 
 
-class _RegressionTest(SeasonalTest):
-    def __init__(
-        self,
-        sp: int | None = None,
-        *,
-        alpha: float | None = None,
-        deterministic: str = "seasonal",
-        trend: bool = False,
-        harmonics: int | None = None,
-        lags: Lags = "aic",
-        max_lags: int | None = None,
-        pvalue: str = "table",
-        n_draws: int | None = None,
-        random_state: Seed = None,
-    ) -> None:
-        store_arguments(self, locals())
-
-
-class HEGYTest(_RegressionTest):
+class HEGYTest(SeasonalTest):
     """The HEGY test. A filter removes each harmonic at which it does not reject a unit root.
 
     Parameters
     ----------
     sp, alpha : optional
         The period and the level. Inside a filter, None takes the filter's.
-    deterministic, trend, harmonics, lags, max_lags, pvalue, n_draws, random_state
+    deterministic, trend, harmonics, detrend, lags, max_lags, pvalue, n_draws, random_state
         As in :func:`skseason.stats.hegy`.
 
     Examples
@@ -51,8 +33,25 @@ class HEGYTest(_RegressionTest):
 
     _name = "hegy"
 
+    def __init__(
+        self,
+        sp: int | None = None,
+        *,
+        alpha: float | None = None,
+        deterministic: str = "seasonal",
+        trend: bool = False,
+        harmonics: int | None = None,
+        detrend: str = "ols",
+        lags: Lags = "aic",
+        max_lags: int | None = None,
+        pvalue: str = "table",
+        n_draws: int | None = None,
+        random_state: Seed = None,
+    ) -> None:
+        store_arguments(self, locals())
 
-class DHFTest(_RegressionTest):
+
+class DHFTest(SeasonalTest):
     """The Dickey-Hasza-Fuller test. A filter takes the span difference unless it rejects.
 
     Parameters
@@ -71,6 +70,22 @@ class DHFTest(_RegressionTest):
     """
 
     _name = "dhf"
+
+    def __init__(
+        self,
+        sp: int | None = None,
+        *,
+        alpha: float | None = None,
+        deterministic: str = "seasonal",
+        trend: bool = False,
+        harmonics: int | None = None,
+        lags: Lags = "aic",
+        max_lags: int | None = None,
+        pvalue: str = "table",
+        n_draws: int | None = None,
+        random_state: Seed = None,
+    ) -> None:
+        store_arguments(self, locals())
 
 
 class LongPeriodTest(SeasonalTest):

@@ -13,10 +13,17 @@ from skseason._typing import Array
 from skseason.decision import words
 from skseason.filters.recipe import degree_of
 from skseason.fitted.state import FilterState
+from skseason.stats.qs import qs
 from skseason.stats.root_diagnostic import root_diagnostic
 from skseason.stats.sample import Sample
 
 _SERIES_IN_FULL = 3
+_FINDINGS = {
+    "seasonality_left": "boolean",
+    "over_differenced": "boolean",
+    "qs": "float64",
+    "qs_pvalue": "float64",
+}
 # McElroy's persistence of 0.97 a month leaves 0.7 of the seasonality after a cycle.
 _SHARE_AFTER_A_CYCLE = 0.97**12
 
@@ -33,7 +40,7 @@ def summarize(state: FilterState) -> Summary:
 
 
 def diagnose(state: FilterState, alpha: float) -> pd.DataFrame:
-    """Run the root diagnostic on the filtered training rows, for each series and period."""
+    """Run the root diagnostic and QS on the filtered training rows, for each series and period."""
     found: dict[int, list[list[Any]]] = {}
     for places in state.batches():
         batch = state.take(places)
@@ -45,15 +52,18 @@ def diagnose(state: FilterState, alpha: float) -> pd.DataFrame:
     rows = [flags for place in range(len(found)) for flags in found[place]]
     names = [one.name for one in state.members for _ in one.decision.parts]
     index = pd.Index(names, name="series", tupleize_cols=False)
-    frame = pd.DataFrame(rows, index, ["seasonality_left", "over_differenced"], dtype="boolean")
+    frame = pd.DataFrame(rows, index, list(_FINDINGS)).astype(_FINDINGS)
     frame.insert(0, "sp", [part.sp for one in state.decisions for part in one.parts])
     return frame
 
 
 def _findings(z: Array, sp: float, alpha: float) -> Array:
-    """Return (series, seasonality left or over-differenced), with None where it cannot tell."""
-    flags = np.full((len(z), 2), None)
+    """Return (series, finding), with None where the tests cannot tell."""
+    flags = np.full((len(z), len(_FINDINGS)), None)
     testable = count(z) >= max(3 * sp, 16)
+    if sp > 1 and testable.any():
+        left = qs(Sample.batch(z[testable]), round(sp))
+        flags[testable, 2:] = np.column_stack([left.statistic, left.pvalue])
     if not (1 < sp <= LARGEST_DENSE_PERIOD and testable.any()):
         return flags
     sample, rho = Sample.batch(z[testable]), _SHARE_AFTER_A_CYCLE ** (1 / sp)
@@ -82,13 +92,14 @@ class Reporting:
         return summarize(self._fitted_state())
 
     def diagnose(self) -> pd.DataFrame:
-        """Check the filtered training rows with the root diagnostic.
+        """Check the filtered training rows with the root diagnostic and QS.
 
         Returns
         -------
         pandas.DataFrame
-            For each series and period, ``seasonality_left`` and ``over_differenced``. They are
-            missing where there are fewer than three cycles, or no noise.
+            For each series and period, the root diagnostic's ``seasonality_left`` and
+            ``over_differenced``, then ``qs`` and ``qs_pvalue``, at the nearest whole period. They
+            are missing where there are fewer than three cycles, or no noise.
         """
         return diagnose(self._fitted_state(), self.alpha)
 

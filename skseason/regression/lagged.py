@@ -103,11 +103,16 @@ def _explained_by_terms(
     values: Array, rows: Array, order: int, terms: Terms, unbroken: bool
 ) -> Array:
     """Return the part of the lag products that the deterministic terms account for."""
-    sums, counts = _seasonal_sums(values, rows, order, terms.cycle, unbroken)
-    explained: Array = terms.periodic_fit(sums, counts) @ sums.mT
+    explained = np.zeros((len(values), order + 1, order + 1))
+    if terms.periodic:
+        sums, counts = _seasonal_sums(values, rows, order, terms.cycle, unbroken)
+        explained = terms.periodic_fit(sums, counts) @ sums.mT
     if terms.trend:
         cross = np.einsum("bt,bct->bc", terms.unit_trend(rows), windows(values, rows.shape[1]))
         explained += cross[:, :, None] * cross[:, None]
+    if terms.exog:
+        cross = np.einsum("bkt,bct->bck", terms.unit_exog(rows), windows(values, rows.shape[1]))
+        explained += cross @ cross.mT
     return explained
 
 

@@ -11,6 +11,8 @@ from skseason._typing import Array
 from skseason.regression.least_squares import Regression, coefficients
 
 METHODS = ("aic", "aicc", "bic", "significance")
+# Ng and Perron's criterion, for tests whose regression holds the lagged levels.
+MODIFIED_AIC = "maic"
 # The two-sided level at which a lag stays, as in Ng and Perron's general-to-specific rule.
 SIGNIFICANCE = 0.10
 
@@ -23,16 +25,18 @@ class LagRule:
     lags: tuple[int, ...] = ()
 
     @classmethod
-    def parse(cls, lags: Any, max_lags: int | None, name: str = "lags") -> "LagRule":
+    def parse(
+        cls, lags: Any, max_lags: int | None, name: str = "lags", methods: tuple[str, ...] = METHODS
+    ) -> "LagRule":
         """Check a test's arguments. A method without ``max_lags`` gets no candidates yet."""
         most = 0 if max_lags is None else check_whole(f"max_{name}", max_lags)
-        if isinstance(lags, str) and lags in METHODS:
+        if isinstance(lags, str) and lags in methods:
             return cls.up_to(most, lags)
         if is_whole(lags) and lags >= 0:
             return cls.up_to(int(lags))
         if not is_sequence(lags) or not all(is_whole(lag) and lag > 0 for lag in lags):
-            methods = ", ".join(map(repr, METHODS))
-            refuse(name, f"a number of lags, a list of positive lags, or one of {methods}", lags)
+            listed = ", ".join(map(repr, methods))
+            refuse(name, f"a number of lags, a list of positive lags, or one of {listed}", lags)
         return cls("fixed", tuple(sorted({int(lag) for lag in lags})))
 
     @classmethod
@@ -59,8 +63,12 @@ class LagRule:
             marks[:, np.array(self.lags) - 1] = True
         return marks
 
-    def choose(self, full: Regression) -> Array:
-        """Mark the lags to keep, from the regression whose last regressors are the candidates."""
+    def choose(self, full: Regression, tested: Array | None = None) -> Array:
+        """Mark the lags to keep, from the regression whose last regressors are the candidates.
+
+        The modified AIC needs the ``tested`` regressors, as orthogonal rows of weights on the
+        regression's leading columns.
+        """
         tail = full.factor[:, -self.order - 1 :, -self.order - 1 :]
         if self.method == "significance":
             return _eliminate(tail, full.dof)
@@ -71,6 +79,8 @@ class LagRule:
         if self.method == "aicc":
             size = nobs - full.dof[:, None] - self.order + orders
             penalty = penalty + 2 * size * (size + 1) / np.maximum(nobs - size - 1, 1e-9)
+        if self.method == MODIFIED_AIC and tested is not None:
+            penalty = penalty + 2 * _distance_from_null(full.factor, tested) / (squares / nobs)
         best = (nobs * np.log(squares) + penalty).argmin(axis=1)
         return np.asarray(orders[1:] <= best[:, None])
 
@@ -79,6 +89,17 @@ def highest_lag(marks: Array) -> Array:
     """Return each series' highest marked lag."""
     lags = np.arange(1, marks.shape[1] + 1)
     return np.asarray(np.where(marks, lags, 0).max(axis=1, initial=0))
+
+
+def _distance_from_null(factor: Array, tested: Array) -> Array:
+    """Sum each tested regressor's squares times its squared coefficient, as (series, order)."""
+    size = len(tested)
+    _, root = coefficients(factor)
+    # The factor is triangular, so each further lag adds one term to the coefficients.
+    slopes = np.cumsum(factor[:, -1, :-1, None] * root[:, :, :size], axis=1)[:, size - 1 :]
+    pi = slopes @ tested.T / (tested**2).sum(axis=1)
+    squares = ((tested @ factor[:, :size, :size]) ** 2).sum(axis=2)
+    return np.asarray((pi**2 * squares[:, None]).sum(axis=2))
 
 
 def _eliminate(factor: Array, dof: Array) -> Array:

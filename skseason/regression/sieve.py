@@ -1,6 +1,5 @@
 """Autoregressions and moving averages of a chosen order, with their sampling covariance."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -89,9 +88,13 @@ def fit_arma(y: Array, p: int, q: int, moving_average: bool) -> Polynomials:
         if not np.nanstd(values) > 0:
             found.slopes[series] = np.nan
             continue
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Non-(stationary|invertible) starting")
-            result = arima.ARIMA(values, order=(p, 0, q), trend="c").fit(cov_type="oim")
+        # statsmodels mends a start outside the unit circle too, but warns of it.
+        free = {"enforce_stationarity": False, "enforce_invertibility": False}
+        start = arima.ARIMA(values, order=(p, 0, q), trend="c", **free).start_params
+        for part, polynomial in ((ar, -start[ar]), (ma, start[ma])):
+            if (np.abs(np.roots(np.r_[1.0, polynomial])) >= 1).any():
+                start[part] = 0.0
+        result = arima.ARIMA(values, order=(p, 0, q), trend="c").fit(start, cov_type="oim")
         variances, directions = np.linalg.eigh(result.cov_params()[own, own])
         found.slopes[series, :order] = sign * result.params[own]
         found.root[series, :order, :order] = (directions * np.sqrt(np.abs(variances))).T

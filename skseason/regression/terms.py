@@ -1,4 +1,4 @@
-"""Deterministic terms: a constant, seasonal means or sinusoids, and a linear trend."""
+"""Deterministic terms: a constant, seasonal means or sinusoids, a trend and other regressors."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -33,14 +33,23 @@ def has_rows(sp: float, harmonics: Array) -> Array:
     return np.column_stack([np.ones_like(paired), paired])
 
 
+def harmonic_weights(sp: int) -> Array:
+    """Return, as (regressor, lag - 1), the weights that HEGY's regressors give to past values."""
+    return sinusoids(-np.arange(1, sp + 1), sp, range(sp // 2 + 1))
+
+
 @dataclass(frozen=True)
 class Terms:
-    """The deterministic terms of a regression."""
+    """The deterministic terms of a regression.
+
+    A regression loses rows at the start, so ``exog`` is matched to its rows from the end.
+    """
 
     kind: str = "none"
     sp: int = 1
     trend: bool = False
     harmonics: int = 0
+    exog: tuple[tuple[float, ...], ...] = ()  # (regressor, time), in a form that can be hashed.
 
     @classmethod
     def parse(
@@ -73,7 +82,7 @@ class Terms:
     @property
     def size(self) -> int:
         """The number of regressors."""
-        return self.periodic + 1 if self.trend else self.periodic
+        return self.periodic + (1 if self.trend else 0) + len(self.exog)
 
     @property
     def cycle(self) -> int:
@@ -87,14 +96,35 @@ class Terms:
             "seasonal": "seasonal means",
             "fourier": f"a constant, {self.harmonics} sinusoid pair(s)",
         }
-        return words[self.kind] + (" and a trend" if self.trend else "")
+        text = words[self.kind] + (" and a trend" if self.trend else "")
+        return f"{text}, with {len(self.exog)} regressor(s)" if self.exog else text
+
+    def columns(self, length: int) -> dict[str, Array]:
+        """Write the regressors out, by name. Seasons and the trend count from 1."""
+        times = np.arange(length)
+        columns = {}
+        if self.kind == "seasonal":
+            for season in range(self.sp):
+                columns[f"season {season + 1}"] = (times % self.sp == season).astype(float)
+        elif self.kind != "none":
+            columns["constant"] = np.ones(length)
+        for j in range(1, self.harmonics + 1):
+            columns[f"cos {j}"], columns[f"sin {j}"] = sinusoids(times + 1, self.sp, [j])
+        if self.trend:
+            columns["trend"] = times + 1.0
+        for i, column in enumerate(self.exog):
+            columns[f"exog {i}"] = np.array(column)
+        return columns
 
     def rank(self, rows: Array) -> Array:
         """Count the regressors that the marked rows identify: an empty season has no mean."""
-        if self.kind != "seasonal" or (rows.shape[1] >= self.sp and rows[:, : self.sp].all()):
-            return np.full(len(rows), self.size)
-        empty_seasons = (~by_cycle(rows, self.sp, False).any(axis=1)).sum(axis=1)
-        return np.asarray(self.size - empty_seasons)
+        rank = np.full(len(rows), self.size)
+        first_cycle_whole = rows.shape[1] >= self.sp and rows[:, : self.sp].all()
+        if self.kind == "seasonal" and not first_cycle_whole:
+            rank -= (~by_cycle(rows, self.sp, False).any(axis=1)).sum(axis=1)
+        if self.exog:
+            rank -= len(self.exog) - self.unit_exog(rows).any(axis=2).sum(axis=1)
+        return rank
 
     def periodic_fit(self, sums: Array, counts: Array) -> Array:
         """Fit the periodic regressors, from each column's sums by season.
@@ -114,6 +144,24 @@ class Terms:
 
         Other rows come back as zero.
         """
+        columns = self._remove_periodic_and_trend(columns, rows)
+        if self.exog:
+            basis = self.unit_exog(rows)
+            columns -= columns @ basis.mT @ basis
+        return columns
+
+    def unit_exog(self, rows: Array) -> Array:
+        """Return orthonormal (series, column, time) that span what ``exog`` adds to the rest."""
+        if (rows == rows[0]).all():
+            rows = rows[:1]
+        exog = np.array(self.exog)[:, -rows.shape[1] :]
+        exog /= np.maximum(np.abs(exog).max(axis=1, keepdims=True), 1e-300)
+        exog = self._remove_periodic_and_trend(exog[None], rows)
+        _, strength, basis = np.linalg.svd(exog, full_matrices=False)
+        # A regressor that the others already explain is rounding error by now, and is dropped.
+        return np.where((strength > 1e-9)[..., None], basis, 0.0)
+
+    def _remove_periodic_and_trend(self, columns: Array, rows: Array) -> Array:
         columns = self._remove_periodic(columns, rows)
         if self.trend:
             time = self.unit_trend(rows)[:, None]

@@ -8,6 +8,7 @@ from skseason.stats.hegy import HEGYResult, hegy
 from skseason.stats.kpss import kpss
 from skseason.stats.long_period import LongPeriodResult, long_period
 from skseason.stats.ocsb import ocsb
+from skseason.stats.qs import QSResult, qs
 from skseason.stats.root_diagnostic import RootDiagnosticResult, root_diagnostic
 from skseason.stats.seasonal_strength import StrengthResult, seasonal_strength
 from skseason.stats.sign import SignResult, sign
@@ -17,6 +18,7 @@ __all__ = [
     "DHFResult",
     "HEGYResult",
     "LongPeriodResult",
+    "QSResult",
     "RegressionResult",
     "Result",
     "RootDiagnosticResult",
@@ -29,6 +31,7 @@ __all__ = [
     "kpss",
     "long_period",
     "ocsb",
+    "qs",
     "root_diagnostic",
     "seasonal_strength",
     "sign",

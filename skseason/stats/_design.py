@@ -9,7 +9,7 @@ import numpy as np
 
 from skseason._arrays import ROUNDING, by_cycle, chunks, extent, magnitude, mean
 from skseason._typing import Array, Lags
-from skseason.regression.lags import LagRule, highest_lag
+from skseason.regression.lags import METHODS, LagRule, highest_lag
 from skseason.regression.least_squares import Regression
 from skseason.regression.terms import Terms
 
@@ -46,6 +46,8 @@ class Design(ABC):
     """A test with all of its options."""
 
     title: ClassVar[str]
+    lag_methods: ClassVar[tuple[str, ...]] = METHODS
+    gls: ClassVar[bool] = False  # Whether the terms are removed by generalized least squares.
     sp: int = 1
     terms: Terms = field(default_factory=Terms)
     lags: LagRule = field(default_factory=LagRule)
@@ -65,6 +67,11 @@ class Design(ABC):
     def lag_regression(self, y: Array) -> Regression:
         """Fit the regression whose last regressors are the candidate lags."""
         raise NotImplementedError
+
+    @property
+    def tested(self) -> Array | None:
+        """The tested regressors, as weights on the first columns of :meth:`lag_regression`."""
+        return None
 
     @property
     def null_differences(self) -> tuple[int, ...]:
@@ -94,7 +101,7 @@ class Design(ABC):
     @property
     def relocatable(self) -> bool:
         """Whether missing values at the ends can be cut off without changing the design."""
-        return True
+        return not self.terms.exog
 
     def values_held(self, length: int) -> int:
         """Estimate the size of the kernel's largest array, for one series."""
@@ -140,7 +147,7 @@ class Design(ABC):
         at_once = _BLOCK / self.values_held(y.shape[1])
         if self.lags.selects:
             for block in chunks(batch, at_once):
-                marks[block] = self.lags.choose(self.lag_regression(y[block]))
+                marks[block] = self.lags.choose(self.lag_regression(y[block]), self.tested)
         highest = highest_lag(marks)
         for order in set(highest.tolist()):
             sharing = (highest == order).nonzero()[0]
@@ -177,4 +184,8 @@ class Design(ABC):
     ) -> Self:
         """Check the arguments that the regression tests share."""
         terms = Terms.parse(deterministic, sp, trend, harmonics)
-        return cls(sp, terms, LagRule.parse(lags, max_lags))
+        return cls(sp, terms, LagRule.parse(lags, max_lags, methods=cls.lag_methods))
+
+    def with_exog(self, exog: Array) -> Self:
+        """Add the user's (regressor, time) to the terms."""
+        return replace(self, terms=replace(self.terms, exog=tuple(map(tuple, exog.tolist()))))

@@ -11,6 +11,7 @@ from skseason._parameters import check_choice, check_seed, check_whole
 from skseason._typing import Array, Seed
 from skseason.regression.lags import highest_lag
 from skseason.stats._design import Design
+from skseason.stats._regressions import Source
 from skseason.stats.null import LEVELS, METHODS, null_distributions
 from skseason.stats.sample import Data, Sample
 
@@ -38,6 +39,13 @@ class Inference:
             "nobs": self.sample.shaped(self.nobs),
             "lags": self.sample.shaped(self._lags() if lags is None else lags),
             "pvalue_method": " and ".join(sorted(self.methods)),
+            "_source": Source(
+                values=self.sample.values if self.sample.given is None else self.sample.given,
+                terms=dict(vars(self.design.terms)),
+                gls=self.design.gls,
+                lags=self.marks,
+                phi=self.slopes,
+            ),
         }
 
     def columns(self, which: int | slice, prefix: str = "") -> dict[str, Any]:

@@ -1,11 +1,15 @@
 """The face that every test result shows."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from skseason._display import Summary
+from skseason._typing import Array
+from skseason.exceptions import SavedStateError
+from skseason.stats._regressions import Source, solve
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,6 +143,8 @@ class Result:
 class RegressionResult(Result):
     """The result of a test with deterministic terms and lags.
 
+    The regression is worked out when first asked for, in the series' own units.
+
     Attributes
     ----------
     lags : int or tuple of int
@@ -154,10 +160,70 @@ class RegressionResult(Result):
     >>> result = adf(np.random.default_rng(0).normal(size=100), lags=2, trend=True)
     >>> result.lags, result.terms
     (2, 'a constant and a trend')
+    >>> result.regressors
+    ('level', 'lag 1', 'lag 2', 'constant', 'trend')
+    >>> bool(np.isclose(result.coefficients[0] / result.standard_errors[0], result.statistic))
+    True
     """
 
     lags: Any
     terms: str
+    _source: Source | None = None
+
+    @property
+    def regressors(self) -> tuple[str, ...]:
+        """The names of the regressors: those tested, then the lags, then the terms."""
+        return self._regression[0]
+
+    @property
+    def coefficients(self) -> Array:
+        """By regressor; NaN for one that a series does not use, or that others duplicate."""
+        return self._shaped(self._regression[1])
+
+    @property
+    def standard_errors(self) -> Array:
+        """Those of least squares. The tested coefficients' ratios to them are not Student's t."""
+        return self._shaped(self._regression[2])
+
+    @property
+    def residuals(self) -> Array:
+        """One for each row of the series, with NaN where the regression left the row out."""
+        return self._shaped(self._regression[3])
+
+    def regression_table(self) -> "pd.DataFrame":
+        """Return a row for each regressor of each series.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``coefficient``, its ``standard_error`` and their ratio ``t``.
+        """
+        import pandas as pd
+
+        index = pd.Index(self.regressors, name="regressor")
+        if self.names is not None:
+            series = pd.Index(self.names, name="series", tupleize_cols=False)
+            index = pd.MultiIndex.from_product([series, index])
+        columns = {
+            "coefficient": self.coefficients.ravel(),
+            "standard_error": self.standard_errors.ravel(),
+        }
+        table = pd.DataFrame(columns, index).dropna()
+        return table.assign(t=table["coefficient"] / table["standard_error"])
+
+    @cached_property
+    def _regression(self) -> tuple[tuple[str, ...], Array, Array, Array]:
+        if self._source is None:
+            raise SavedStateError(
+                "This result was saved by a release that did not keep the regression. "
+                "Run the test again."
+            )
+        return solve(self.test, self._source)
+
+    def _shaped(self, values: Array) -> Array:
+        view: Array = values[0] if self.names is None else values.view()
+        view.flags.writeable = False
+        return view
 
     def _facts(self) -> dict[str, Any]:
         return {**super()._facts(), "terms": self.terms, "lags": self.lags}

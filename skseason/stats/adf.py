@@ -2,8 +2,11 @@
 
 from typing import ClassVar
 
+import numpy as np
+
 from skseason._typing import Array, Lags, Seed
 from skseason.regression.lagged import autoregression
+from skseason.regression.lags import METHODS, MODIFIED_AIC
 from skseason.regression.least_squares import Regression
 from skseason.stats._design import Design, Statistic
 from skseason.stats._inference import infer
@@ -15,6 +18,7 @@ class ADFDesign(Design):
     """Regress ``y[t] - y[t-1]`` on the terms, on its own lags and on ``y[t-1]``."""
 
     title: ClassVar[str] = "ADF"
+    lag_methods: ClassVar[tuple[str, ...]] = (*METHODS, MODIFIED_AIC)
 
     def lag_regression(self, y: Array) -> Regression:
         """Fit the regression whose last regressors are the candidate lags."""
@@ -29,6 +33,11 @@ class ADFDesign(Design):
     def statistics(self) -> tuple[Statistic, ...]:
         """The statistics that :meth:`fit` returns, in order."""
         return (Statistic("tau"),)
+
+    @property
+    def tested(self) -> Array:
+        """The lagged level, which is the first column."""
+        return np.ones((1, 1))
 
     @property
     def family(self) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from skseason._arrays import count
 from skseason._parameters import check_whole_period
@@ -13,7 +14,7 @@ from skseason.regression.least_squares import Regression, coefficients, regress
 from skseason.stats._design import Design, Statistic
 from skseason.stats._inference import infer
 from skseason.stats._result import RegressionResult, Row
-from skseason.stats.sample import Data
+from skseason.stats.sample import Data, Sample
 
 NULL = "The series needs the span difference: it has a unit root at every harmonic."
 ALTERNATIVE = "Its seasonality is fixed, or fades."
@@ -75,7 +76,8 @@ class DHFResult(RegressionResult):
     normalized_bias_critical_values : dict of str to float
         Its critical values.
     ar_coefficients : ndarray
-        The first step's autoregression, by lag.
+        The first step's autoregression, by lag. With lags, ``coefficients`` are the second
+        step's, and those of the lags are updates to these.
 
     Examples
     --------
@@ -105,6 +107,7 @@ def dhf(
     deterministic: str = "seasonal",
     trend: bool = False,
     harmonics: int | None = None,
+    exog: ArrayLike | None = None,
     lags: Lags = "aic",
     max_lags: int | None = None,
     pvalue: str = "table",
@@ -119,8 +122,8 @@ def dhf(
         Regularly spaced values. Rows that need a missing value (NaN) are left out.
     sp : int
         The period. With 1, this is the Dickey-Fuller test.
-    deterministic, trend, harmonics, lags, max_lags, pvalue, n_draws, random_state
-        As in :func:`hegy`. Lags are chosen in the first of the two steps.
+    deterministic, trend, harmonics, exog, lags, max_lags, pvalue, n_draws, random_state
+        As in :func:`hegy`. Lags are chosen in the first of the two steps, and not by ``"maic"``.
 
     Returns
     -------
@@ -139,7 +142,8 @@ def dhf(
     if sp == 1 and isinstance(deterministic, str) and deterministic == "seasonal":
         deterministic = "constant"
     design = DHFDesign.parse(sp, deterministic, trend, harmonics, lags, max_lags)
-    found = infer(design, y, max_lags, pvalue, n_draws, random_state)
+    sample, regressors = Sample.with_exog(y, exog)
+    found = infer(design.with_exog(regressors), sample, max_lags, pvalue, n_draws, random_state)
     bias = found.columns(1, prefix="normalized_bias_")
     return DHFResult(
         null_hypothesis=NULL,

@@ -5,16 +5,20 @@ from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from skseason._limits import check_dense
-from skseason._parameters import check_whole_period
+from skseason._parameters import check_choice, check_whole_period
 from skseason._typing import Array, Lags, Seed
+from skseason.regression.detrending import gls_residuals
 from skseason.regression.lagged import autoregression
+from skseason.regression.lags import METHODS, MODIFIED_AIC
 from skseason.regression.least_squares import Regression, coefficients
+from skseason.regression.terms import Terms, harmonic_weights
 from skseason.stats._design import Design, Statistic
 from skseason.stats._inference import infer
 from skseason.stats._result import RegressionResult, Row
-from skseason.stats.sample import Data
+from skseason.stats.sample import Data, Sample
 
 
 class HEGYDesign(Design):
@@ -26,11 +30,13 @@ class HEGYDesign(Design):
     """
 
     title: ClassVar[str] = "HEGY"
+    lag_methods: ClassVar[tuple[str, ...]] = (*METHODS, MODIFIED_AIC)
 
     def lag_regression(self, y: Array) -> Regression:
         """Fit the regression whose last regressors are the candidate lags."""
         levels, lags, response = self._columns(self.lags.order)
-        if self.lags.method != "significance":  # Nested orders span the same as plain lags do.
+        if self.lags.method not in ("significance", MODIFIED_AIC):
+            # Only the fit of nested orders matters, and those span the same as plain lags do.
             lags, response = [(lag + span, 0) for lag, span in lags], [(0, 0)]
         return autoregression(y, self.terms, levels + lags + response)
 
@@ -38,7 +44,8 @@ class HEGYDesign(Design):
         """Compute a statistic for each harmonic, then the two joint ones."""
         d = self.sp
         levels, lags, response = self._columns(used.shape[1])
-        regression = autoregression(y, self.terms, lags + levels + response, used)
+        terms = Terms() if self.gls else self.terms
+        regression = autoregression(y, terms, lags + levels + response, used)
         factor = regression.factor[:, -d - 1 :, -d - 1 :]
         variance = regression.variance[:, None]
 
@@ -70,6 +77,11 @@ class HEGYDesign(Design):
         return _statistics(self.sp, self.terms.harmonics)
 
     @property
+    def tested(self) -> Array | None:
+        """HEGY's regressors, as weights on the lagged levels. Only the modified AIC needs them."""
+        return harmonic_weights(self.sp) if self.lags.method == MODIFIED_AIC else None
+
+    @property
     def regressors(self) -> int:
         """The number of regressors other than lags."""
         return self.terms.size + self.sp
@@ -80,7 +92,7 @@ class HEGYDesign(Design):
         return self.sp
 
     @property
-    def family(self) -> str:
+    def family(self) -> str | None:
         """The name of the tables for this test."""
         return "hegy"
 
@@ -92,6 +104,25 @@ class HEGYDesign(Design):
         """Estimate the time for one series, in units of a floating-point operation."""
         size = self.sp + self.lags.order + 1
         return 2.0 * size**3 + 700.0 * size**2 + 40.0 * length * (size + 10)
+
+
+class GLSHEGYDesign(HEGYDesign):
+    """Remove the terms by GLS, and leave them out of the regression.
+
+    The lags are still chosen with the terms in it. Under the alternative, a series detrended by
+    GLS keeps an offset, which criteria would answer with too many lags.
+    """
+
+    gls: ClassVar[bool] = True
+
+    def residuals(self, y: Array) -> Array:
+        """Remove the terms, as estimated from the quasi-differences."""
+        return gls_residuals(y, self.terms)
+
+    @property
+    def family(self) -> None:
+        """There are no tables: the distribution is simulated."""
+        return None
 
 
 @lru_cache(maxsize=64)
@@ -146,6 +177,8 @@ def hegy(
     deterministic: str = "seasonal",
     trend: bool = False,
     harmonics: int | None = None,
+    detrend: str = "ols",
+    exog: ArrayLike | None = None,
     lags: Lags = "aic",
     max_lags: int | None = None,
     pvalue: str = "table",
@@ -166,16 +199,24 @@ def hegy(
         Add a linear trend, which always comes with a constant.
     harmonics : int, optional
         The number of sinusoid pairs for ``deterministic="fourier"``; 2 if not given.
-    lags : int, list of int or {"aic", "aicc", "bic", "significance"}, default="aic"
+    detrend : {"ols", "gls"}, default="ols"
+        Put the terms in the regression, or remove them first by Rodrigues and Taylor's
+        generalized least squares, which has more power near a unit root.
+    exog : array-like of shape (n_times,) or (n_times, n_regressors), optional
+        More deterministic terms, such as trading days or a break, matched to ``y`` by position.
+        Adding any multiple of them to the series leaves the statistics as they are.
+    lags : int, list of int or {"aic", "aicc", "bic", "maic", "significance"}, default="aic"
         The lags of the seasonal difference: their number, the lags themselves, or how to choose
-        them. ``"significance"`` drops the weakest until all are significant at 10%.
+        them. ``"significance"`` drops the weakest until all are significant at 10%. The
+        modified AIC, ``"maic"``, takes more lags, and resists a negative moving average better.
     max_lags : int, optional
         The highest lag to consider. The default is ``12 (n / 100) ** 0.25``, less in short or
         gapped series.
     pvalue : {"table", "simulate", "bootstrap", "wild_bootstrap"}, default="table"
         The null distribution: the shipped tables, a Gaussian simulation of this exact design, or
         a resampling of the residuals. The wild bootstrap allows for a variance that changes with
-        the season. A design outside the tables is simulated, and ``pvalue_method`` says so.
+        the season. A design outside the tables is simulated, and ``pvalue_method`` says so: any
+        with GLS, ``exog`` or the modified AIC is.
     n_draws : int, optional
         The draws of a simulation (up to 20,000 by default) or of a bootstrap (1,000).
     random_state : int or numpy.random.Generator, optional
@@ -197,7 +238,11 @@ def hegy(
     sp = check_whole_period(sp, HEGYDesign.title)
     check_dense(sp, HEGYDesign.title)
     design = HEGYDesign.parse(sp, deterministic, trend, harmonics, lags, max_lags)
-    found = infer(design, y, max_lags, pvalue, n_draws, random_state)
+    sample, regressors = Sample.with_exog(y, exog)
+    design = design.with_exog(regressors)
+    if check_choice("detrend", detrend, ["ols", "gls"]) == "gls" and design.terms.size:
+        design = GLSHEGYDesign(sp, design.terms, design.lags)
+    found = infer(design, sample, max_lags, pvalue, n_draws, random_state)
     return HEGYResult(
         null_hypothesis="The series has a unit root at the harmonic.",
         alternative_hypothesis="It has no unit root there.",

@@ -7,10 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skseason._arrays import split_missing
 from skseason._parameters import check_whole_period
 from skseason._typing import Array, Lags, Seed
-from skseason.exceptions import DataError
 from skseason.stats._inference import infer
 from skseason.stats._result import RegressionResult
 from skseason.stats.dhf import ALTERNATIVE, NULL, DHFDesign
@@ -28,28 +26,15 @@ class LongPeriodDesign(DHFDesign):
 
     title: ClassVar[str] = "long-period"
     terms_join: ClassVar[bool] = False
-    exog: tuple[tuple[float, ...], ...] = ()
-
-    def residuals(self, y: Array) -> Array:
-        """Remove the terms and the user's regressors."""
-        residuals = self.terms.residuals(y)
-        if not self.exog:
-            return residuals
-        values, rows = split_missing(residuals)
-        exog = np.array(self.exog)
-        exog /= np.maximum(np.abs(exog).max(axis=1, keepdims=True), 1e-300)
-        exog = self.terms.remove(exog[None], rows[:1] if (rows == rows[0]).all() else rows)
-        # A regressor that the terms already explain is rounding error by now, and is dropped.
-        basis, strength, _ = np.linalg.svd(exog.mT, full_matrices=False)
-        basis = basis * (strength > 1e-9)[:, None]
-        return np.asarray(residuals - (values[:, None] @ basis @ basis.mT)[:, 0])
 
     @property
     def periodic(self) -> int:
         """Dickey's k: the regressors that repeat with the period, the constant included."""
-        exog = np.array(self.exog).reshape(len(self.exog), -1 if self.exog else 0)
+        if not self.terms.exog:
+            return self.terms.periodic
+        exog = np.array(self.terms.exog)
         drift = np.abs(exog[:, self.sp :] - exog[:, : -self.sp]).max(axis=1, initial=0)
-        swing = exog.max(axis=1, initial=-np.inf) - exog.min(axis=1, initial=np.inf)
+        swing = np.ptp(exog, axis=1)
         return self.terms.periodic + int((drift < 1e-8 * swing).sum())
 
     @property
@@ -60,18 +45,8 @@ class LongPeriodDesign(DHFDesign):
     @property
     def normal_from(self) -> float:
         """The length from which tau, plus the shift, is standard normal."""
-        few = max(self.periodic, len(self.exog)) <= _REGRESSORS_PER_ROOT * math.sqrt(self.sp)
+        few = max(self.periodic, len(self.terms.exog)) <= _REGRESSORS_PER_ROOT * math.sqrt(self.sp)
         return 3 * self.sp if few and self.sp >= SHORTEST_NORMAL_PERIOD else math.inf
-
-    @property
-    def relocatable(self) -> bool:
-        """The user's regressors tie the design to its rows."""
-        return not self.exog
-
-    @property
-    def regressors(self) -> int:
-        """The number of regressors other than lags."""
-        return super().regressors + len(self.exog)
 
     @property
     def family(self) -> None:
@@ -155,8 +130,8 @@ def long_period(
     """
     sp = check_whole_period(sp, LongPeriodDesign.title)
     plain = LongPeriodDesign.parse(sp, "fourier", trend, harmonics, lags, max_lags)
-    sample = Sample.of(y, align=exog is None)
-    design = LongPeriodDesign(sp, plain.terms, plain.lags, _regressors(exog, sample))
+    sample, regressors = Sample.with_exog(y, exog)
+    design = plain.with_exog(regressors)
     found = infer(design, sample, max_lags, pvalue, n_draws, random_state)
     tau = found.columns(0)
     return LongPeriodResult(
@@ -167,18 +142,3 @@ def long_period(
         **found.common(),
         **tau,
     )
-
-
-def _regressors(exog: ArrayLike | None, sample: Sample) -> tuple[tuple[float, ...], ...]:
-    if exog is None:
-        return ()
-    columns = Sample.of(exog, "exog", align=False).values
-    if columns.shape[1] != sample.values.shape[1]:
-        raise DataError(
-            f"exog has {columns.shape[1]} rows and y has {sample.values.shape[1]}. "
-            "Give one row of exog for each row of y."
-        )
-    if np.isnan(columns).any():
-        column, row = np.argwhere(np.isnan(columns))[0]
-        raise DataError(f"Column {column} of exog is missing at position {row}. Fill it in.")
-    return tuple(map(tuple, columns.tolist()))

@@ -83,7 +83,7 @@ def ocsb(
     sp : int
         The period, from 2.
     lags, max_lags, pvalue, n_draws, random_state
-        As in :func:`hegy`.
+        As in :func:`hegy`, but for ``lags="maic"``.
 
     Returns
     -------

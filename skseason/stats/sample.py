@@ -22,6 +22,7 @@ class Sample:
     values: Array
     names: tuple[Any, ...] | None = None  # None for a single series.
     lenient: bool = False
+    given: Array | None = None  # The values on the caller's rows, if aligning may have moved them.
 
     @classmethod
     def of(cls, y: "Data", name: str = "y", *, align: bool = True) -> "Sample":
@@ -29,7 +30,25 @@ class Sample:
         if isinstance(y, Sample):
             return y
         values, names = as_batch(y, name)
-        return cls(left_aligned(values) if align else values, names)
+        return cls(left_aligned(values) if align else values, names, given=values)
+
+    @classmethod
+    def with_exog(cls, y: "Data", exog: ArrayLike | None) -> tuple["Sample", Array]:
+        """Check ``y`` and its regressors, and return those as (regressor, time)."""
+        sample = cls.of(y, align=exog is None)
+        length = sample.values.shape[1]
+        if exog is None:
+            return sample, np.empty((0, length))
+        columns, _ = as_batch(exog, "exog")
+        if columns.shape[1] != length:
+            raise DataError(
+                f"exog has {columns.shape[1]} rows and y has {length}. "
+                "Give one row of exog for each row of y."
+            )
+        if np.isnan(columns).any():
+            column, row = np.argwhere(np.isnan(columns))[0]
+            raise DataError(f"Column {column} of exog is missing at position {row}. Fill it in.")
+        return sample, columns
 
     @classmethod
     def batch(cls, values: Array) -> "Sample":

@@ -122,7 +122,7 @@ def test_a_failed_fit_leaves_the_earlier_one():
 
 def test_diagnose_finds_seasonality_left_and_over_differencing():
     def flags(y, **options):
-        return tuple(SeasonalFilter(**options).fit(y).diagnose().iloc[0, 1:])
+        return tuple(SeasonalFilter(**options).fit(y).diagnose().iloc[0, 1:3])
 
     assert flags(WALK) == (False, False)
     assert flags(WALK, unit_roots=[], sinusoids=0)[0]

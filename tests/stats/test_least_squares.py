@@ -81,6 +81,96 @@ def test_hegy(sp, kind, trend, lags, gaps):
     assert result.nobs == nobs
 
 
+def regressors(n):
+    """A level shift, and something like trading days."""
+    return np.column_stack([np.arange(n) > n // 2, noise(n, seed=9)])
+
+
+@pytest.mark.parametrize(("kind", "trend"), [("none", False), ("seasonal", True)])
+@pytest.mark.parametrize("gaps", [False, True])
+def test_hegy_and_dhf_with_regressors(kind, trend, gaps):
+    y = series(4, gaps)
+    X = regressors(len(y))
+    fixed = [*terms(len(y), 4, kind, trend), *X.T]
+    options = {"deterministic": kind, "trend": trend, "exog": X, "lags": 2, **QUICK}
+    r = y - np.column_stack(fixed) @ ols(y, fixed)[0]
+    own, joint, _ = slow_hegy(r, 4, fixed, [1, 2])
+    result = stats.hegy(y + X @ [50, -7], 4, **options)
+    assert_allclose([*result.statistic, *result.joint_statistic], own + joint, atol=1e-7)
+    tau = stats.dhf(y + X @ [50, -7], 4, **options).statistic
+    assert tau == pytest.approx(two_steps(y, 4, fixed, 2)[0])
+
+
+@pytest.mark.parametrize("test", [stats.hegy, stats.dhf])
+@pytest.mark.parametrize("lags", [0, 2])
+def test_regressors_can_stand_for_the_terms(test, lags):
+    y = series(4, gaps=True)
+    X = np.column_stack(terms(len(y), 4, "seasonal", True))  # One too many, beside a constant.
+    given = test(y, 4, deterministic="constant", exog=X, lags=lags, **QUICK)
+    assert_allclose(given.statistic, test(y, 4, trend=True, lags=lags).statistic)
+
+
+def gls_detrended(y, sp, fixed, trend):
+    """Rodrigues and Taylor's detrending, as GLS with the covariance written out."""
+    n, polynomial = len(y), [1.0]
+    for j in range(sp // 2 + 1):
+        if 0 < 2 * j < sp:
+            rho = 1 - 3.75 / n
+            factor = [1, -2 * rho * np.cos(2 * np.pi * j / sp), rho**2]
+        else:
+            factor = [1, 1 - 7 / n] if j else [1, -(1 - (13.5 if trend else 7) / n)]
+        polynomial = np.convolve(polynomial, factor)
+    root, seen, X = autoregress(np.eye(n), polynomial), ~np.isnan(y), np.column_stack(fixed)
+    weighted = np.linalg.solve((root @ root.T)[np.ix_(seen, seen)], X[seen]).T
+    return y - X @ np.linalg.solve(weighted @ X[seen], weighted @ y[seen])
+
+
+@pytest.mark.parametrize("sp", [2, 7, 12])
+@pytest.mark.parametrize(("kind", "trend"), TERMS[1:])
+@pytest.mark.parametrize("gaps", [False, True])
+def test_hegy_with_gls_detrending(sp, kind, trend, gaps):
+    y, pairs = series(sp, gaps), {"harmonics": 1} if kind == "fourier" else {}
+    options = {"deterministic": kind, "trend": trend, "lags": 2, **pairs, **QUICK}
+    result = stats.hegy(y, sp, detrend="gls", **options)
+    detrended = gls_detrended(y, sp, terms(len(y), sp, kind, trend), trend)
+    own, joint, _ = slow_hegy(detrended, sp, [], [1, 2])
+    assert_allclose([*result.statistic, *result.joint_statistic], own + joint, atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_modified_aic(seed):
+    shocks = np.convolve(noise(121, seed=seed), [1, -0.6], "valid")
+    y, most = seasonal_walk(shocks, 4) + noise(120, seed=seed + 50), 9
+    u, fixed = y - lag(y, 4), terms(120, 4, "seasonal", False)
+    tested = [c for block in hegy_columns(y, 4) for c in block]
+    squares = np.array([ols(c, fixed, start=4 + most)[2] for c in tested])
+    scores = []
+    for order in range(most + 1):
+        lags = [lag(u, k + 1) for k in range(order)]
+        beta, _, rss, n, _ = ols(u, tested + lags + fixed, start=4 + most)
+        scores.append(np.log(rss / n) + 2 * (beta[:4] ** 2 @ squares / (rss / n) + order) / n)
+    for detrend in ("ols", "gls"):
+        result = stats.hegy(y, 4, lags="maic", max_lags=most, detrend=detrend, **QUICK)
+        assert result.lags == np.argmin(scores)
+
+
+def test_hegy_gives_its_regression():
+    y = np.r_[np.full(4, np.nan), series(4, gaps=True)]
+    u, result = y - lag(y, 4), stats.hegy(y, 4, trend=True, lags=2)
+    columns = [c for block in hegy_columns(y, 4) for c in block] + [lag(u, 1), lag(u, 2)]
+    columns += [*terms(len(y), 4, "seasonal", False), np.arange(1.0, len(y) + 1)]
+    beta, t, *_ = ols(u, columns)
+    assert result.regressors[:5] == (
+        "harmonic 0",
+        "harmonic 1 cos",
+        "harmonic 1 sin",
+        "harmonic 2",
+        "lag 1",
+    )
+    assert_allclose(result.regression_table(), np.column_stack([beta, beta / t, t]))
+    assert_allclose(result.residuals, u - beta @ columns, atol=1e-9)
+
+
 def test_hegy_stays_accurate_where_the_gram_matrix_is_ill_conditioned():
     y = wave(200, 12, 1e5) + 1e3 * np.arange(200) + noise(200)
     result = stats.hegy(y, 12, deterministic="constant", lags=[2], **QUICK)

@@ -12,11 +12,17 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skseason import stats
-from skseason.exceptions import DataError, LimitError, ParameterError, TooShortError
-from tests.support import noise, seasonal_walk
+from skseason.exceptions import (
+    DataError,
+    LimitError,
+    ParameterError,
+    SavedStateError,
+    TooShortError,
+)
+from tests.support import ROOT, noise, seasonal_walk
 
 SEASONAL = [stats.hegy, stats.dhf, stats.long_period, stats.sign, stats.root_diagnostic, stats.ocsb]
-SEASONAL += [stats.canova_hansen, stats.seasonal_strength]
+SEASONAL += [stats.canova_hansen, stats.seasonal_strength, stats.qs]
 TESTS = {test.__name__: partial(test, sp=4) for test in SEASONAL} | {
     "adf": stats.adf,
     "kpss": stats.kpss,
@@ -76,6 +82,62 @@ def test_a_constant_is_a_clear_error(name, level):
         TESTS[name](np.full(60, level))
 
 
+EXOG = noise(140, 2, seed=5)
+
+
+@pytest.mark.parametrize(
+    ("test", "options"),
+    [
+        (stats.hegy, {"lags": "significance"}),
+        (stats.hegy, {"detrend": "gls", "trend": True}),
+        (stats.hegy, {"detrend": "gls", "exog": EXOG, "lags": "maic"}),
+        (stats.hegy, {"exog": EXOG, "deterministic": "fourier", "harmonics": 1}),
+        (stats.dhf, {"trend": True}),
+        (stats.dhf, {"lags": [1, 3]}),
+        (stats.dhf, {"exog": EXOG, "lags": 0}),
+        (stats.long_period, {"exog": EXOG, "harmonics": 1}),
+        (stats.ocsb, {"lags": 2}),
+        (lambda y, sp, **options: stats.adf(y, **options), {"lags": "maic"}),
+    ],
+)
+def test_the_regression_shown_gives_the_statistic(test, options):
+    Y = 1e3 + 20 * seasonal_walk(noise(140, 6), 4)
+    Y[:, 4] += 30 * noise(140, seed=1).cumsum()
+    Y[:30, 1] = Y[100:, 2] = Y[60, 3] = np.nan
+    result = pickle.loads(pickle.dumps(test(Y, 4, n_draws=100, **options)))
+    tested = result.regressors.index("seasonal lag") if result.test == "OCSB" else 0
+    t = result.coefficients[:, tested] / result.standard_errors[:, tested]
+    assert_allclose(t, result.statistic.reshape(6, -1)[:, 0], rtol=1e-6)
+    assert np.array_equal(np.isfinite(result.residuals).sum(axis=1), result.nobs)
+    assert result.residuals.shape == Y.T.shape
+    assert np.isnan(result.residuals[1, :31]).all()
+    alone = test(Y[:, 2], 4, n_draws=100, **options).regression_table()
+    assert_allclose(result.regression_table().loc[2].loc[alone.index], alone, rtol=1e-6)
+
+
+def test_stability_tests_give_the_terms():
+    y = noise(48)
+    assert_allclose(stats.canova_hansen(y, 4).coefficients, y.reshape(-1, 4).mean(axis=0))
+    assert_allclose(stats.kpss(y).residuals, y - y.mean())
+
+
+def test_a_released_result_opens_and_says_that_it_has_no_regression():
+    result = pickle.loads((ROOT / "tests/saved/v1/test.pkl").read_bytes()).result_
+    assert "harmonic 1" in result.summary()
+    with pytest.raises(SavedStateError, match="Run the test again"):
+        result.regression_table()
+
+
+@pytest.mark.parametrize("test", [stats.hegy, stats.dhf, stats.long_period])
+def test_bad_regressors_are_explained(test):
+    with pytest.raises(DataError, match="exog has 59 rows and y has 60"):
+        test(noise(60), 4, exog=noise(59))
+    with pytest.raises(DataError, match="missing at position 0"):
+        test(noise(60), 4, exog=np.r_[np.nan, noise(59)])
+    with pytest.raises(DataError, match="no random part"):
+        test(3 * noise(60), 4, exog=noise(60))
+
+
 def test_the_stated_length_is_enough():
     assert stats.hegy(noise(37), 12, lags=0, n_draws=200).nobs == 25
     with pytest.raises(TooShortError, match="at least 37"):
@@ -94,6 +156,7 @@ def test_the_stated_length_is_enough():
         {"lags": [0]},
         {"lags": "hqic"},
         {"max_lags": 2.5},
+        {"detrend": "wls"},
         {"pvalue": "exact"},
         {"harmonics": 2},
         {"trend": "yes"},

@@ -14,6 +14,7 @@ import numpy as np
 
 from skseason._arrays import groups
 from skseason._typing import Array
+from skseason.regression.lags import METHODS
 from skseason.stats._design import Design, Fit
 from skseason.stats._stability import StabilityDesign
 from skseason.stats.null.distribution import Distribution, quantiles_at
@@ -44,6 +45,8 @@ def covers(design: Design, fit: Fit, fewest_dof: int = FEWEST_DOF) -> Array:
     rule = design.lags
     if (
         design.family is None
+        or design.terms.exog
+        or (rule.selects and rule.method not in METHODS)
         or design.sp > LONGEST_PERIOD
         or design.terms.harmonics > min(MOST_HARMONICS, max(design.sp - 2, 0) / 4)
         or len(rule.lags) < rule.order

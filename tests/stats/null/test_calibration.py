@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skseason import stats
-from tests.support import autoregress, noise, rate_error, seasonal_walk
+from tests.support import autoregress, noise, rate_error, seasonal_lag, seasonal_walk
 
 
 def assert_size(pvalues, draws, level=0.05):
@@ -40,6 +40,29 @@ def test_tables_hold_their_size(sp, length, draws, options):
     ]
     for level in (0.01, 0.05, 0.5):
         assert_size(found, draws, level)
+
+
+@pytest.mark.parametrize(
+    "options", [{"detrend": "gls"}, {"detrend": "gls", "trend": True, "lags": "maic"}]
+)
+def test_gls_holds_its_size_from_any_start(options):
+    Y = seasonal_walk(noise(200, 4000), 4)[117:]
+    result = stats.hegy(Y, 4, **options)
+    assert result.pvalue_method == "simulate"
+    assert_size([result.pvalue, result.joint_pvalue], 4000)
+
+
+def test_gls_has_more_power():
+    Y = autoregress(noise(144, 1000), seasonal_lag(0.5, 12))
+    ols, gls = (stats.hegy(Y, 12, detrend=how, lags=0).pvalue[:, 1:6] for how in ("ols", "gls"))
+    assert np.mean(gls < 0.05) > np.mean(ols < 0.05) + rate_error(0.4, 5000, 5000)
+
+
+@pytest.mark.parametrize("test", [stats.hegy, stats.dhf])
+def test_a_known_break_keeps_the_size(test):
+    shift = np.arange(80) >= 30
+    Y = seasonal_walk(noise(80, 4000), 4) + 20 * shift[:, None]
+    assert_size([test(Y, 4, exog=shift, lags=1).pvalue], 4000)
 
 
 def test_other_tests_hold_their_size():
