@@ -8,7 +8,7 @@ from skseason._version import __version__
 
 if TYPE_CHECKING:
     from skseason.batch import decide
-    from skseason.decision import Decision, Evidence, Part
+    from skseason.decision import Decision, Effect, Evidence, Part
     from skseason.estimators import (
         CanovaHansenTest,
         DHFTest,
@@ -28,6 +28,7 @@ __all__ = [
     "CanovaHansenTest",
     "DHFTest",
     "Decision",
+    "Effect",
     "Evidence",
     "HEGYTest",
     "LongPeriodTest",
@@ -49,7 +50,7 @@ _old_paths.register()
 # Names load on first use, so that importing skseason loads neither scikit-learn nor sktime.
 _MODULES = ("exceptions", "plotting", "sktime", "stats")
 _HOMES = {"decide": "batch", "UnitRootFilter": "filters"}
-_HOMES |= dict.fromkeys(["Decision", "Evidence", "Part"], "decision")
+_HOMES |= dict.fromkeys(["Decision", "Effect", "Evidence", "Part"], "decision")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,7 @@
-"""From evidence to a filter: periods, the policy, and the decision that records it."""
+"""The record of what was decided: ``Decision``, its words and its saved form."""
 
-from skseason.decision.decision import Decision, Evidence, Part
+from skseason.decision.decision import Decision, Part
+from skseason.decision.evidence import Evidence
+from skseason.effects.effect import Effect
 
-__all__ = ["Decision", "Evidence", "Part"]
+__all__ = ["Decision", "Effect", "Evidence", "Part"]

@@ -1,43 +1,18 @@
 """The record of what was decided for a series, and why."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from skseason._display import Summary
 from skseason.decision import words
+from skseason.decision.evidence import Evidence
+from skseason.effects.effect import Effect, Holidays
 from skseason.filters.recipe import Component, Recipe, notation_of
 
+# Released pickles, and the policy, take Evidence from here.
+__all__ = ["KINDS", "Decision", "Evidence", "Part"]
+
 KINDS = ("none", "deterministic", "stationary", "unit_root")
-
-
-class Evidence(NamedTuple):
-    """One test result behind a decision, to four significant digits.
-
-    Attributes
-    ----------
-    test : str
-        The name of the test.
-    null : str
-        Its null hypothesis, in a few words.
-    statistic : float
-        Its statistic.
-    pvalue : float or None
-        Its p-value, if it has one.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from skseason import SeasonalFilter
-    >>> y = np.tile([4, 0, -1, -3], 10) + np.random.default_rng(0).normal(size=40)
-    >>> evidence = SeasonalFilter(4).fit(y).decisions_[0].evidence[0]
-    >>> evidence.null, evidence.pvalue < 0.01
-    ('no seasonal pattern', True)
-    """
-
-    test: str
-    null: str
-    statistic: float
-    pvalue: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +51,7 @@ class Part(Component):
 class Decision(Recipe):
     """The kind of seasonality that a series has, and the filter that it gets.
 
-    Two decisions are equal if they name the same kind and the same filter.
+    Two decisions are equal if they name the same kind and the same filter, whatever their effects.
 
     Attributes
     ----------
@@ -85,7 +60,12 @@ class Decision(Recipe):
     sp, unit_roots, damping, sinusoids
         The period, the harmonics with a unit root (0 is the ordinary difference), the damping of
         the seasonal filter, and the harmonics with a fixed sinusoid. With several periods, each
-        is a tuple with an item per period. ``sp`` is 1 where there is no period.
+        is a tuple with an item per period, unless the longer ones were added by default: then
+        these describe the shortest. ``sp`` is 1 where there is no period.
+    periods : tuple of float
+        Every period that has a part.
+    added_periods : int
+        How many of those are longer calendar cycles that were added by default.
     parts : tuple of Part
         The same by period, shortest first.
     difference : bool
@@ -105,6 +85,11 @@ class Decision(Recipe):
         One sentence on why.
     evidence : tuple of Evidence
         The test results behind it.
+    effects : tuple of Effect
+        The shocks, the parts of the calendar and the features that were allowed for.
+    holidays : str, tuple or None
+        Where the dates of the holidays among them come from: a country, or pairs of a name and
+        its dates.
 
     Examples
     --------
@@ -122,6 +107,9 @@ class Decision(Recipe):
     D: int = 0
     reason: str = field(default="", compare=False)
     evidence: tuple[Evidence, ...] = field(default=(), compare=False)
+    effects: tuple[Effect, ...] = field(default=(), compare=False)
+    holidays: Holidays = field(default=None, compare=False)
+    added_periods: int = field(default=0, compare=False)
 
     @property
     def kind(self) -> str:
@@ -134,14 +122,23 @@ class Decision(Recipe):
         return self.parts[0].status
 
     @property
+    def periods(self) -> tuple[float, ...]:
+        """Every period that has a part, shortest first."""
+        return tuple(part.sp for part in self.parts)
+
+    @property
+    def _asked_for(self) -> tuple[Part, ...]:
+        return self.parts[: len(self.parts) - self.added_periods]
+
+    @property
     def sp(self) -> Any:
         """The period, or the periods."""
-        return _by_period([part.sp for part in self.parts])
+        return _by_period([part.sp for part in self._asked_for])
 
     @property
     def unit_roots(self) -> Any:
         """The harmonics with a unit root, where 0 is the ordinary difference."""
-        roots = [part.unit_roots for part in self.parts]
+        roots = [part.unit_roots for part in self._asked_for]
         if self.difference and 0 not in roots[0][:1]:
             roots[0] = (0, *roots[0])
         return _by_period(roots)
@@ -149,18 +146,18 @@ class Decision(Recipe):
     @property
     def damping(self) -> Any:
         """The damping of the seasonal filter."""
-        return _by_period([part.damping for part in self.parts])
+        return _by_period([part.damping for part in self._asked_for])
 
     @property
     def sinusoids(self) -> Any:
         """The harmonics with a fixed sinusoid."""
-        return _by_period([part.sinusoids for part in self.parts])
+        return _by_period([part.sinusoids for part in self._asked_for])
 
     @property
     def d(self) -> int:
         """The number of ordinary differences for an ARIMA model, beside its ``D``."""
         in_part = 0 in self.parts[0].unit_roots[:1]
-        return self.difference + (in_part and not self.D)
+        return int(self.difference) + int(in_part and not self.D)
 
     @property
     def polynomial(self) -> str:

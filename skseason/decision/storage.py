@@ -4,21 +4,25 @@ Pickles name :func:`unpack`, so it stays here under this name.
 """
 
 import json
+from datetime import date, datetime, timedelta
 from operator import attrgetter
 from typing import Any
 
 from skseason._limits import check_period
-from skseason._parameters import check_choice, check_flag, is_number, refuse
+from skseason._parameters import check_choice, check_flag, is_number, is_whole, refuse
 from skseason._saved import check_version
 from skseason.decision.decision import KINDS, Decision, Evidence, Part
+from skseason.effects.effect import Effect, Holidays, Label
 from skseason.exceptions import SavedStateError
 from skseason.filters.scale import POWERS
 from skseason.filters.unit_root import check_damping, check_harmonics
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _STATUSES = ("ok", "too_short", "constant", "noiseless", "empty", "invalid")
 _PART_FIELDS = ("sp", "unit_roots", "damping", "sinusoids", "shrinkage", "kind", "status")
 _FIELDS = ("difference", "difference_damping", "trend", "power", "D", "reason")
+_NEW_IN_VERSION_2 = {"effects": [], "holidays": None, "added_periods": 0}
+_MICROSECOND = timedelta(microseconds=1)
 _PART_VALUES, _VALUES = attrgetter(*_PART_FIELDS), attrgetter(*_FIELDS)
 
 
@@ -28,16 +32,22 @@ def to_record(decision: Decision) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "parts": [{name: getattr(part, name) for name in _PART_FIELDS} for part in decision.parts],
         **{name: getattr(decision, name) for name in _FIELDS},
-        "evidence": [item._asdict() for item in decision.evidence],
+        "evidence": [{**item._asdict(), "level": item.level} for item in decision.evidence],
+        "effects": list(map(_effect_record, decision.effects)),
+        "holidays": _holidays_record(decision.holidays),
+        "added_periods": decision.added_periods,
     }
 
 
 def from_record(record: Any) -> Decision:
     """Rebuild a decision, checking every value."""
-    check_version(record, FORMAT_VERSION, "decision")
+    if check_version(record, FORMAT_VERSION, "decision") == 1:
+        record = record | _NEW_IN_VERSION_2
     try:
         if not record["parts"] or record["power"] not in POWERS or record["D"] not in (0, 1):
             raise ValueError("its parts, power or D are not allowed")
+        if record["added_periods"] not in range(len(record["parts"])):
+            raise ValueError("it has more added periods than parts")
         return Decision(
             parts=tuple(map(_part, record["parts"])),
             difference=check_flag("difference", record["difference"]),
@@ -47,30 +57,46 @@ def from_record(record: Any) -> Decision:
             D=int(record["D"]),
             reason=str(record["reason"]),
             evidence=tuple(Evidence(**item) for item in record["evidence"]),
+            effects=tuple(map(_effect, record["effects"])),
+            holidays=_holidays(record["holidays"]),
+            added_periods=int(record["added_periods"]),
         )
     except KeyError as error:
         raise _damaged(f"it lacks {error}") from error
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise _damaged(str(error)) from error
 
 
 def pack(decision: Decision) -> tuple[Any, ...]:
     """Describe a decision as bare tuples. Workers send millions, so there are no names."""
     parts = [_PART_VALUES(part) for part in decision.parts]
-    return FORMAT_VERSION, parts, _VALUES(decision), list(map(tuple, decision.evidence))
+    evidence = [(*item, item.level) for item in decision.evidence]
+    effects = list(map(tuple, decision.effects))
+    later = effects, decision.holidays, decision.added_periods
+    return FORMAT_VERSION, parts, _VALUES(decision), evidence, *later
 
 
-def unpack(version: int, *values: Any) -> Decision:
+def unpack(
+    version: int,
+    parts: list[Any],
+    fields: tuple[Any, ...],
+    evidence: list[Any],
+    *later: Any,
+) -> Decision:
     """Undo :func:`pack`."""
     if version != FORMAT_VERSION:
         check_version({"format_version": version}, FORMAT_VERSION, "decision")
-    parts, fields, evidence = values
-    arguments: list[Any] = [
-        tuple(Part(*part) for part in parts),
-        *fields,
-        tuple(map(Evidence._make, evidence)),
-    ]
-    return Decision(*arguments)
+        evidence = [(*item, None) for item in evidence]
+        later = tuple(_NEW_IN_VERSION_2.values())
+    effects, holidays, added_periods = later
+    return Decision(
+        parts=tuple(Part(*part) for part in parts),
+        **dict(zip(_FIELDS, fields, strict=True)),
+        evidence=tuple(Evidence(*result, level=level) for *result, level in evidence),
+        effects=tuple(map(Effect._make, effects)),
+        holidays=holidays,
+        added_periods=added_periods,
+    )
 
 
 def to_json(decision: Decision) -> str:
@@ -99,6 +125,51 @@ def _part(record: Any) -> Part:
     damping = check_damping("damping", record["damping"])
     status = check_choice("status", record["status"], _STATUSES)
     return Part(sp, roots, damping, sinusoids, shares, kind, status)
+
+
+def _effect_record(effect: Effect) -> dict[str, Any]:
+    labels = {"start": _label_record(effect.start), "end": _label_record(effect.end)}
+    return effect._asdict() | labels
+
+
+def _effect(record: Any) -> Effect:
+    effect = Effect(**record)
+    figures = effect.size, effect.pvalue
+    if not isinstance(effect.name, str) or not all(x is None or is_number(x) for x in figures):
+        raise ValueError("an effect's name, size or pvalue is not allowed")
+    end = None if effect.end is None else _label(effect.end)
+    return effect._replace(start=_label(effect.start), end=end)
+
+
+def _label_record(label: Label | None) -> str | int | dict[str, int] | None:
+    if isinstance(label, datetime):
+        return label.isoformat()
+    if isinstance(label, timedelta):
+        return {"microseconds": label // _MICROSECOND}
+    return label
+
+
+def _label(record: Any) -> Label:
+    if isinstance(record, str):
+        return datetime.fromisoformat(record)
+    if isinstance(record, dict):
+        return timedelta(microseconds=record["microseconds"])
+    if not is_whole(record):
+        refuse("An effect's start or end", "a date, a duration or a whole number", record)
+    return int(record)
+
+
+def _holidays_record(holidays: Holidays) -> str | dict[str, tuple[str, ...]] | None:
+    return dict(holidays) if isinstance(holidays, tuple) else holidays
+
+
+def _holidays(record: Any) -> Holidays:
+    if record is None or isinstance(record, str):
+        return record
+    return tuple(
+        (name, tuple(date.fromisoformat(day).isoformat() for day in days))
+        for name, days in dict(record).items()
+    )
 
 
 def _damaged(cause: str) -> SavedStateError:

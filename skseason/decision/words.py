@@ -17,7 +17,7 @@ def summary(decision: "Decision", heading: str = "") -> Summary:
     lines = sentences(decision)
     if heading:
         lines.insert(0, heading)
-    names = ("test", "null", "statistic", "pvalue")
+    names = ("test", "null", "statistic", "pvalue", "level")
     table = {name: [getattr(item, name) for item in decision.evidence] for name in names}
     return Summary.of(lines, table if decision.evidence else None)
 

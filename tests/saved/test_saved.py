@@ -42,7 +42,8 @@ def test_saved_decisions_open_whole_and_pin_the_filter(folder):
     texts = [(folder / f"{name}.json").read_text() for name in FRAME]
     for text in texts:
         saved, again = json.loads(text), json.loads(Decision.from_json(text).to_json())
-        assert (again["reason"], again["evidence"]) == (saved["reason"], saved["evidence"])
+        levelled = [{"level": None} | item for item in saved["evidence"]]
+        assert again | saved | {"evidence": levelled, "format_version": 2} == again
     expected = json.loads((folder / "outputs.json").read_text())["filter"]
     assert_allclose(SeasonalFilter(decision=texts).fit(TRAIN).transform(TEST), expected, atol=1e-9)
 
