@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from joblib import Memory
 from scipy.signal import lfilter
 
 from skseason import UnitRootFilter
@@ -45,6 +46,11 @@ def competitions():
     )
     pairs = zip(train.to_numpy(), test.to_numpy(), strict=True)
     return sets | {"M4 hourly": [Case(y[~np.isnan(y)], future, 24) for y, future in pairs]}
+
+
+def cached(peer):
+    """Keep a slow peer's results in the folder that SKSEASON_CACHE names, if it is set."""
+    return Memory(os.environ.get("SKSEASON_CACHE"), verbose=0).cache(peer)
 
 
 def seasonal_lag(coefficient, sp):
