@@ -1,8 +1,8 @@
 """Cutting any collection of series into chunks that bound the memory."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,27 +12,49 @@ from skseason._numbers import as_floats
 from skseason._parameters import is_sequence
 from skseason._typing import Array
 from skseason.exceptions import DataError, LimitError, ParameterError
-from skseason.timeline.grid import Grid, infer_grid, period_of
+from skseason.timeline.grid import Grid, period_of
+from skseason.timeline.inference import infer_grid
+from skseason.timeline.long import (
+    Frame,
+    LongFrame,
+    collected,
+    column_names,
+    column_of,
+    is_frame,
+    numbers_of,
+    require_column,
+)
 from skseason.timeline.panel import Panel
-from skseason.timeline.table import Table, column_floats, is_polars, read_columns, stamps_of
+from skseason.timeline.table import Table, column_floats, is_plain, read_columns, stamps_of
 
 # A chunk holds at most 16 MB of values, whatever its number of series.
 _MOST_VALUES = 2_000_000
 
 
 class Series(NamedTuple):
-    """One series on its grid, with the period that its index suggests."""
+    """One series on its grid, from the position ``origin`` on."""
 
     values: Array
-    period: float | None = None
+    grid: Grid | None = None
+    origin: int = 0
 
 
 class Chunk(NamedTuple):
     """Series as (series, time), padded with NaN, and the errors of those that are unreadable."""
 
     values: Array
-    periods: Sequence[float | None]
+    grids: Sequence[Grid | None]
+    origins: Array  # The position of each series' first column on its grid.
     errors: dict[int, ValueError]
+
+    @property
+    def periods(self) -> list[float | None]:
+        """The period that each series' index suggests. An unreadable series has no season."""
+        suggested = {grid: period_of(grid) for grid in set(self.grids)}
+        return [
+            1 if grid is None and i in self.errors else suggested[grid]
+            for i, grid in enumerate(self.grids)
+        ]
 
 
 class Source(NamedTuple):
@@ -52,19 +74,17 @@ class Reader:
     periods: tuple[float, ...]
     size: int
 
-    def read(self, data: Any) -> Source:
+    def read(self, data: object) -> Source:
         """Recognize the shape of ``data``."""
-        if is_polars(data, "LazyFrame"):
-            data = data.collect()
-        if is_polars(data, "DataFrame"):
-            data = pd.DataFrame({column.name: column.to_numpy() for column in data})
-        if isinstance(data, pd.DataFrame) and self.id_col in data.columns:
-            return self._long(data)
+        if is_frame(data):
+            if self.id_col in column_names(data):
+                return self._long(data)
+            data = _as_pandas(collected(data))
         if isinstance(data, pd.Series | pd.DataFrame) and isinstance(data.index, pd.MultiIndex):
             return self._stacked(data.to_frame() if isinstance(data, pd.Series) else data)
         if isinstance(data, Mapping):
             return self._ragged(pd.Index(list(data), tupleize_cols=False), data.values())
-        if isinstance(data, list | tuple) and any(map(is_sequence, data[:1])):
+        if isinstance(data, list | tuple) and data and is_sequence(data[0]):
             return self._ragged(pd.RangeIndex(len(data)), data)
         if isinstance(data, np.ndarray) and data.ndim == 3:  # sktime's (instance, variable, time).
             names = pd.MultiIndex.from_product(map(range, data.shape[:2]))
@@ -85,22 +105,19 @@ class Reader:
             )
         return frame.set_index(dated[0])
 
-    def _wide(self, data: Any) -> Source:
+    def _wide(self, data: object) -> Source:
         names, array = read_columns(data, "data")
-        stamps = stamps_of(data)
-        grid, positions = (None, None) if stamps is None else infer_grid(stamps, self.periods)
-        times = np.arange(len(data)) if positions is None else positions - positions.min()
+        grid, positions = None, np.arange(np.shape(data if array is None else array)[0])
+        if (stamps := stamps_of(data)) is not None:
+            grid, positions = infer_grid(stamps, self.periods)
+        times = positions - positions.min()
         length = int(times.max()) + 1
 
         def chunk(some: slice) -> Chunk:
             columns = range(len(names))[some]
             errors: dict[int, ValueError] = {}
             values = np.full((len(columns), length), np.nan)
-            if (
-                array is not None
-                and array.dtype.kind in "biuf"
-                and not np.isinf(array[:, some]).any()
-            ):
+            if array is not None and is_plain(array[:, some]):
                 values[:, times] = array[:, some].T
             else:
                 for i, column in enumerate(columns):
@@ -108,55 +125,56 @@ class Reader:
                         values[i, times] = column_floats(data, array, names, column)
                     except DataError as error:
                         errors[i] = error
-            return Chunk(values, [period_of(grid)] * len(columns), errors)
+            origins = np.full(len(columns), positions.min())
+            return Chunk(values, [grid] * len(columns), origins, errors)
 
         index = data.columns if isinstance(data, pd.DataFrame) else pd.Index(names)
         return Source(index, map(chunk, chunks(len(names), min(self.size, _MOST_VALUES / length))))
 
-    def _long(self, frame: pd.DataFrame) -> Source:
-        for parameter in ("time_col", "target_col"):
-            if getattr(self, parameter) not in frame.columns:
-                raise ParameterError(
-                    f"{parameter} must name a column of the long frame, one of "
-                    f"{frame.columns.tolist()[:10]}, but got {getattr(self, parameter)!r}."
-                )
-        _check_rows(frame)
-        panel = Panel.from_columns(frame[self.id_col], frame[self.time_col])
-        names = panel.names.rename(self.id_col)
-        return Source(names, self._gather(self._members(panel, [frame[self.target_col]])))
+    def _long(self, frame: Frame) -> Source:
+        require_column(frame, "time_col", self.time_col)
+        require_column(frame, "target_col", self.target_col)
+        if not isinstance(frame, pd.DataFrame):  # A lazy frame then computes only these.
+            frame = frame.select([self.id_col, self.time_col, self.target_col])
+        long = LongFrame.read(frame, self.id_col, self.time_col)
+        members = self._members(long.panel, [long.column(self.target_col)])
+        return Source(long.panel.names, self._gather(members))
 
     def _stacked(self, frame: pd.DataFrame) -> Source:
-        _check_rows(frame)
+        if not len(frame):
+            raise DataError(
+                f"data has no rows (columns {frame.columns.tolist()[:3]}). Pass at least one."
+            )
         panel = Panel.from_index(frame.index)
         columns, names = [column for _, column in frame.items()], panel.names
         if len(columns) > 1:
-            keys = names.to_frame(index=False).merge(
-                pd.Series(frame.columns, name="variable"), how="cross"
-            )
+            variables = pd.Series(frame.columns, name="variable")
+            keys = names.to_frame(index=False).merge(variables, how="cross")
             names = pd.MultiIndex.from_frame(keys)
         return Source(names, self._gather(self._members(panel, columns)))
 
     def _members(self, panel: Panel, columns: list[pd.Series]) -> Iterator[Series | ValueError]:
         grids, positions = panel.place(self.periods)
-        arrays = [np.asarray(column) for column in columns]
+        arrays = [numbers_of(column) for column in columns]
         for series, (name, grid) in enumerate(zip(panel.names, grids, strict=True)):
             rows = panel.rows_of(series)
             for array in arrays:
+                if isinstance(grid, ValueError):
+                    yield type(grid)(f"Series {name!r}: {grid}")
+                    continue
                 try:
-                    if isinstance(grid, ValueError):
-                        raise type(grid)(f"Series {name!r}: {grid}")
-                    yield _on_grid(
-                        as_floats(array[rows], f"Series {name!r}"), grid, positions[rows]
-                    )
-                except (DataError, LimitError) as error:
+                    values = as_floats(array[rows], f"Series {name!r}")
+                except DataError as error:
                     yield error
+                else:
+                    yield _on_grid(values, grid, positions[rows])
 
-    def _ragged(self, names: pd.Index, items: Iterable[Any]) -> Source:
+    def _ragged(self, names: pd.Index, items: Iterable[object]) -> Source:
         if not len(names):
             raise DataError("data holds no series. Pass at least one.")
         return Source(names, self._gather(map(self._item, names, items)))
 
-    def _item(self, name: Any, item: Any) -> Series | ValueError:
+    def _item(self, name: Hashable, item: object) -> Series | ValueError:
         try:
             if isinstance(item, np.ndarray | list) and not len(item):
                 return Series(np.empty(0))
@@ -176,9 +194,8 @@ class Reader:
         longest = 1
         for item in items:
             length = len(item.values) if isinstance(item, Series) else 1
-            if held and (
-                len(held) >= self.size or (len(held) + 1) * max(longest, length) > _MOST_VALUES
-            ):
+            too_large = (len(held) + 1) * max(longest, length) > _MOST_VALUES
+            if held and (len(held) >= self.size or too_large):
                 yield _padded(held)
                 held, longest = [], 1
             held.append(item)
@@ -186,21 +203,22 @@ class Reader:
         yield _padded(held)
 
 
-def _check_rows(frame: pd.DataFrame) -> None:
-    if not len(frame):
-        raise DataError(
-            f"data has no rows (columns {frame.columns.tolist()[:3]}). Pass at least one."
-        )
+def _as_pandas(frame: Frame) -> pd.DataFrame:
+    if isinstance(frame, pd.DataFrame):
+        return frame
+    return pd.DataFrame({name: column_of(frame, name) for name in column_names(frame)})
 
 
 def _on_grid(values: Array, grid: Grid, positions: Array) -> Series:
-    times = positions - positions.min()
-    placed = np.full(times.max() + 1, np.nan)
-    placed[times] = values
-    return Series(placed, grid.period)
+    origin = int(positions.min())
+    placed = np.full(positions.max() - origin + 1, np.nan)
+    placed[positions - origin] = values
+    return Series(placed, grid, origin)
 
 
 def _padded(items: Sequence[Series | ValueError]) -> Chunk:
-    values = stacked([x.values if isinstance(x, Series) else np.empty(0) for x in items], np.nan)
-    periods = [item.period if isinstance(item, Series) else 1 for item in items]
-    return Chunk(values, periods, {i: e for i, e in enumerate(items) if isinstance(e, ValueError)})
+    errors = {i: item for i, item in enumerate(items) if isinstance(item, ValueError)}
+    series = [item if isinstance(item, Series) else Series(np.empty(0)) for item in items]
+    values = stacked([one.values for one in series], np.nan)
+    origins = np.array([one.origin for one in series])
+    return Chunk(values, [one.grid for one in series], origins, errors)

@@ -6,7 +6,8 @@ import numpy as np
 
 from skseason._limits import LARGEST_GRID
 from skseason._typing import Array
-from skseason.timeline.grid import Grid, infer_grid, too_long
+from skseason.timeline.grid import Grid, too_long
+from skseason.timeline.inference import infer_grid
 from skseason.timeline.table import Table
 
 

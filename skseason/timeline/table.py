@@ -39,7 +39,7 @@ class Table:
     def read(cls, data: Any, name: str = "X", timed: bool = True) -> "Table":
         """Check and copy an array, a list, a Series, or a pandas or polars frame."""
         names, array = read_columns(data, name)
-        if array is not None and array.dtype.kind in "biuf" and not np.isinf(array).any():
+        if array is not None and is_plain(array):
             values = np.array(array.T, dtype=float, order="C")
         else:
             values = np.stack([column_floats(data, array, names, i) for i in range(len(names))])
@@ -60,6 +60,11 @@ class Table:
         if plain_array(source).ndim > 1:  # scikit-learn wants an array for a list of rows.
             return values.T
         return values[0].tolist() if isinstance(source, list) else values[0]
+
+
+def is_plain(array: Array) -> bool:
+    """Say whether an array holds only finite or missing numbers of NumPy's own types."""
+    return array.dtype.kind in "biuf" and not np.isinf(array).any()
 
 
 def read_columns(data: Any, name: str) -> tuple[list[Any], Array | None]:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from skseason.exceptions import TimeIndexError
-from skseason.timeline.grid import infer_grid
+from skseason.timeline.inference import infer_grid
 from skseason.timeline.stamps import read_stamps
 
 
