@@ -95,7 +95,7 @@ def _has_sessions(grid: Grid | None) -> bool:
 
 
 def _within_days(stamps: Stamps, periods: tuple[float, ...]) -> Grid | None:
-    """Opening hours follow the local clock, and hours around the clock follow elapsed time."""
+    """Put opening hours on the local clock, and hours around the clock on elapsed time."""
     if stamps.zone in (None, "UTC") and np.array_equal(stamps.wall, stamps.elapsed):
         grid = _with_sessions(stamps, "elapsed", periods) or _timetable(stamps)
         if grid is None or _has_sessions(grid):
@@ -157,7 +157,8 @@ def _timetable(stamps: Stamps) -> Grid | None:
     grid = _grid(stamps, "wall", step, int(stamps.wall[0] % step))
     grid = replace(grid, open_slots=sessions.open_slots)
     length = np.ptp(grid.locate(stamps.wall)[0]) + 1
-    recurs = length >= _TIMETABLE_CYCLES * (grid.period or 1)
+    cycle = stamps.per_day if step < stamps.per_day else 7 * stamps.per_day
+    recurs = np.unique(stamps.wall % cycle, return_counts=True)[1].min() >= _TIMETABLE_CYCLES
     return grid if recurs and len(stamps.wall) >= _TIMETABLE_SHARE * length else None
 
 
@@ -181,7 +182,7 @@ def _in_own_zone(stamps: Stamps) -> Stamps:
 
 
 def _days_or_longer(stamps: Stamps, periods: tuple[float, ...]) -> Grid | None:
-    """Days follow the calendar, unless only elapsed time makes them regular."""
+    """Put days on the calendar, unless only elapsed time makes them regular."""
     days = np.diff(stamps.elapsed).min() / stamps.per_day
     if days < 12:
         grid = _with_sessions(stamps, "wall", periods) or _with_sessions(stamps, "elapsed", periods)

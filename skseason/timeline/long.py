@@ -136,7 +136,7 @@ def numbers_of(column: pd.Series) -> Array:
 
 
 def _codes(frame: Frame, name: Hashable) -> tuple[Array, pd.Index]:
-    """Number the distinct values of a column in their order of appearance, and missing ones -1."""
+    """Give the values of a column codes in their order of appearance, and missing ones -1."""
     if not isinstance(frame, pd.DataFrame):
         column = nw.from_native(frame, eager_only=True).get_column(str(name))
         if column.dtype in (nw.String, nw.Categorical, nw.Enum) and not column.null_count():

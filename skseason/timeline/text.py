@@ -61,7 +61,8 @@ def _parse(texts: list[str], written: list[str]) -> pd.DatetimeIndex:
     if not whole[0].equals(whole[-1]):
         text = written[int((whole[0] != whole[-1]).argmax())]
         raise TimeIndexError(
-            f"The time label {text!r} is ambiguous: the day or the month could come first. {_REMEDY}"
+            f"The time label {text!r} is ambiguous: the day or the month could come first. "
+            f"{_REMEDY}"
         )
     return whole[0]
 
