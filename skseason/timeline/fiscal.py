@@ -1,5 +1,6 @@
 """Fiscal calendars of whole weeks: 4-4-5 months, 13-week quarters and years of 52 or 53 weeks."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,9 @@ _LAYOUTS = ((12, 3), (12, 12), (13, 1), (4, 1), (4, 4), (2, 1), (1, 1))
 _YEARS_AHEAD = 100
 # A 53rd week comes every five or six years.
 _YEARS_APART = 4
-# A year ends on the last such weekday of a month, on the nearest to its end, or rarely otherwise.
-_DAYS_PAST_THE_MONTH = (0, 3, *range(-15, 16))
+# When a year ends, likeliest first: the months after its long period, and the most days past the
+# month's end. That is 0 for the last such weekday of the month, and 3 for the nearest to its end.
+_RULES = (*product(range(12), (0, 3)), *product([0], range(-15, 16)))
 
 
 class Fiscal(NamedTuple):
@@ -83,15 +85,12 @@ def _with_future_long_years(fiscal: Fiscal, days: Array) -> Fiscal:
     long_end = ends[fiscal.long_steps[-1] + 1 - first]
     month = month_and_day(np.array([long_end - 14]))[0][0]
     years = np.arange(-_YEARS_AHEAD, _YEARS_AHEAD + 1)
-    for past in _DAYS_PAST_THE_MONTH:
-        for later in range(12):  # The long period is most often the year's last.
-            latest = first_days(month + later + 12 * years + 1) - 1 + past
-            year_ends = latest - (latest - long_end) % 7
-            seen = year_ends[(year_ends >= ends[0]) & (year_ends <= ends[-1])]
-            long_years = years[1:][np.diff(year_ends) == 371]
-            if 0 in long_years and seen.size and np.isin(seen, ends).all():
-                ahead = fiscal.long_steps[-1] + len(fiscal.weeks) * long_years[long_years > 0]
-                return fiscal._replace(
-                    long_steps=(*fiscal.long_steps, *ahead[ahead >= last].tolist())
-                )
+    for later, past in _RULES:
+        latest = first_days(month + later + 12 * years + 1) - 1 + past
+        year_ends = latest - (latest - long_end) % 7
+        seen = year_ends[(year_ends >= ends[0]) & (year_ends <= ends[-1])]
+        long_years = years[1:][np.diff(year_ends) == 371]
+        if 0 in long_years and seen.size and np.isin(seen, ends).all():
+            ahead = fiscal.long_steps[-1] + len(fiscal.weeks) * long_years[long_years > 0]
+            return fiscal._replace(long_steps=(*fiscal.long_steps, *ahead[ahead >= last].tolist()))
     return fiscal

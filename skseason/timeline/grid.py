@@ -133,8 +133,6 @@ class Grid:
             return cycle if cycle >= 2 else 1
         if self.open_slots:
             return shortest_cycle(np.array(self.open_slots), self.weekly // 7)
-        if self.step in (91 * self.per_day, 182 * self.per_day):  # Fiscal quarters and halves.
-            return 364 * self.per_day // self.step
         per_day = self.per_day / self.step
         if per_day > 86_400:
             return None

@@ -193,7 +193,8 @@ def _days_or_longer(stamps: Stamps, periods: tuple[float, ...]) -> Grid | None:
         return _monthly(stamps, "month")
     grid = _regular(stamps, "wall", stamps.wall) or _regular(stamps, "elapsed", stamps.elapsed)
     if grid is not None:
-        return grid
+        # Steps of 13 weeks are fiscal quarters, whose 53rd week is yet to come.
+        return (_fiscal(stamps) or grid) if days > 85 else grid
     if days < 25:
         twice_monthly = len(np.unique(np.where(from_end == 0, -1, from_start))) <= 2
         return _monthly(stamps, "half_month") if twice_monthly else None
