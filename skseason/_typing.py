@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
+# What a user may hold values in: a list, an array, or a series or frame of any library.
+Data: TypeAlias = Any
 Lags: TypeAlias = int | Sequence[int] | str
 Periods: TypeAlias = float | Sequence[float] | str | None
 Harmonics: TypeAlias = Sequence[int] | Sequence[Sequence[int]] | str | None

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
+from itertools import islice
 from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, effective_n_jobs
@@ -41,9 +42,8 @@ def in_order(
     if executor is None:
         if count_workers(n_jobs) == 1:
             yield from map(function, items)
-        else:  # joblib's workers limit their own BLAS threads.
-            jobs = (delayed(function)(item) for item in items)
-            yield from Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None)(jobs)
+        else:
+            yield from _through_joblib(function, iter(items), n_jobs)
         return
     workers = _ASSUMED_WORKERS if n_jobs is None else count_workers(n_jobs)
     if hasattr(executor, "get_executor"):  # A Dask client.
@@ -60,6 +60,19 @@ def in_order(
     finally:
         for future in queue:
             future.cancel()
+
+
+def _through_joblib(
+    function: Callable[[Item], Result], items: Iterator[Item], n_jobs: int | None
+) -> Iterator[Result]:
+    """Work in waves, on workers that limit their own BLAS threads.
+
+    Given an iterator, joblib would read it in other threads, which a database forbids. And not
+    all of its backends can yield results as they come.
+    """
+    with Parallel(n_jobs, batch_size=1, max_nbytes=None, pre_dispatch="all") as parallel:
+        while wave := list(islice(items, _QUEUED * count_workers(n_jobs))):
+            yield from parallel([delayed(function)(item) for item in wave])
 
 
 def progress_bar(show: bool | None) -> Any:

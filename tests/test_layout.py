@@ -36,7 +36,7 @@ USERS = {
     "tqdm": {"batch", "stats/null/__main__.py"},
     "matplotlib": {"plotting"},
     "statsmodels": set(),
-    "dask": set(),
+    "dask": {"batch/tuples.py"},
 }
 NAMED_TUPLE_METHODS = {"_asdict", "_fields", "_make", "_replace"}
 

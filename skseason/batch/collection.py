@@ -1,26 +1,26 @@
 """One tidy row of decisions for each of many series."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from skseason._parameters import check_switch, check_whole, is_sequence, is_whole, refuse
-from skseason._typing import Harmonics, Periods
+from skseason._parameters import check_switch, check_whole, is_sequence, refuse
+from skseason._typing import Data, Harmonics, Periods
+from skseason._workers import check_jobs, in_order, progress_bar
 from skseason.batch.cluster import decide_lazily, is_dask_frame
-from skseason.batch.work import as_frame, run
+from skseason.batch.work import as_frame, decide_chunk
 from skseason.decision.alerts import warn_undecided
 from skseason.decision.decision import Decision
 from skseason.exceptions import DataError
 from skseason.policy.options import Options
 from skseason.timeline.collection import Chunk, Reader
 
-_SECONDS_BEFORE_PROGRESS = 2
-
 
 def decide(
-    data: Any,
+    data: Data,
     sp: Periods = None,
     *,
     test: Any = "auto",
@@ -38,7 +38,7 @@ def decide(
     executor: Executor | Any = None,
     chunk_size: int = 2000,
     progress: bool | str = "auto",
-) -> Any:
+) -> Data:
     """Decide the seasonality of every series in a collection.
 
     A series that cannot be decided gets a status and a reason, and stops nothing. Only if it is
@@ -97,8 +97,7 @@ def decide(
     show = check_switch("progress", progress)
     if is_sequence(id_col):
         refuse("id_col", "one column (index by several, and then time, to use them all)", id_col)
-    if n_jobs is not None and not (is_whole(n_jobs) and n_jobs):
-        refuse("n_jobs", "None or a whole number other than 0", n_jobs)
+    n_jobs = check_jobs(n_jobs)
     if executor is not None and not hasattr(executor, "submit"):
         refuse("executor", "None, a concurrent.futures executor or a Dask client", executor)
     reader = Reader(
@@ -108,20 +107,24 @@ def decide(
         return decide_lazily(data, reader, options)
 
     indexes: list[pd.Index] = []
+    seen: set[Hashable] = set()
     errors: list[ValueError] = []
     decisions: list[Decision] = []
-    with _progress_bar(show) as bar:
+    with progress_bar(show) as bar:
 
         def chunks() -> Iterator[Chunk]:
             for piece in data if isinstance(data, Iterator) else [data]:
                 source = reader.read(piece)
+                if source.stacked:
+                    _check_unseen(source.names, seen)
                 indexes.append(source.names)
                 bar.total = None if piece is not data else len(source.names)
                 for chunk in source.chunks:
-                    errors.extend(list(chunk.errors.values())[: not errors])
+                    if not errors:
+                        errors.extend(chunk.errors.values())
                     yield chunk
 
-        for some in run(chunks(), options, None if n_jobs is None else int(n_jobs), executor):
+        for some in in_order(partial(decide_chunk, options=options), chunks(), n_jobs, executor):
             decisions += some
             bar.update(len(some))
     if not decisions:
@@ -136,17 +139,20 @@ def decide(
     return frame
 
 
+def _check_unseen(names: pd.Index, seen: set[Hashable]) -> None:
+    """Refuse a series that an earlier piece of long data began, and note the others."""
+    if not seen.isdisjoint(names):
+        split = next(name for name in names if name in seen)
+        raise DataError(
+            f"The series {split!r} has rows in more than one piece, and would be decided in parts. "
+            "Keep each series within one piece, or pass a Dask DataFrame."
+        )
+    seen.update(names)
+
+
 def _joined(indexes: list[pd.Index]) -> pd.Index:
     """Join the names of the pieces. Pieces that only count their series count on."""
     if len(indexes) > 1 and all(index.equals(pd.RangeIndex(len(index))) for index in indexes):
         return pd.RangeIndex(sum(map(len, indexes)), name="series")
-    names = indexes[0].append(indexes[1:]) if indexes[1:] else indexes[0]
+    names = indexes[0].append(indexes[1:]) if len(indexes) > 1 else indexes[0]
     return names.rename("series") if names.names == [None] else names
-
-
-def _progress_bar(show: bool | None) -> Any:
-    from tqdm.auto import tqdm
-
-    if show is None:  # With disable=None, tqdm keeps quiet unless it writes to a terminal.
-        return tqdm(unit="series", disable=None, delay=_SECONDS_BEFORE_PROGRESS, leave=False)
-    return tqdm(unit="series", disable=not show)

@@ -1,73 +1,124 @@
 """The base of the classes that decide on a target, and take its times from ``X``."""
 
-import hashlib
-from dataclasses import replace
-from typing import Any
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 
+import numpy as np
 import pandas as pd
-from scipy.sparse import issparse
 from sklearn.base import BaseEstimator
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
-from skseason._numbers import plain_array
-from skseason._typing import Array
+from skseason._limits import LARGEST_GRID
+from skseason._typing import Array, Data
+from skseason.estimators._columns import check_count, check_feature_names, fitted_order
+from skseason.estimators._fingerprint import Fingerprint, released_fingerprint
+from skseason.estimators._pairing import count_rows, feature_stamps, paired_target, shape_of
 from skseason.exceptions import DataError
-from skseason.fitted.alignment import Alignment, check_unlabelled
+from skseason.fitted.alignment import Alignment, Match, check_unlabelled, counts_from_zero
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState, fit_table
+from skseason.timeline.grid import check_distinct, too_long
 from skseason.timeline.rows import Rows
-from skseason.timeline.table import Table, stamps_of
+from skseason.timeline.stamps import Stamps
+from skseason.timeline.table import stamps_in_column, stamps_of
 
 
 class TargetEstimator(Versioned, Reporting, BaseEstimator):
     """Fits filters to ``y``, and finds the places in time of the rows of ``X``."""
 
     unlabelled: str
+    _fingerprint: tuple[Array, ...] | str  # Text in pickles of format 1, which lack the rest.
+    _columns: list[Hashable] | None = None
+    _first_number: int | None = None  # Where the index of X started, if it counted its rows.
+    _dated_by_column: bool = False
 
-    def _fit_target(self, X: Any, y: Any) -> Rows:
+    @contextmanager
+    def _all_or_nothing(self) -> Iterator[None]:
+        """Leave the estimator as it was, if fitting fails."""
+        before = dict(vars(self))
+        try:
+            yield
+        except BaseException:
+            vars(self).clear()
+            vars(self).update(before)
+            raise
+
+    def _fit_target(self, X: Data, y: Data) -> Rows:
+        """Fit the filters, and return the target's rows in the order of those of ``X``."""
         if y is None:
             raise DataError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None."
             )
         check_unlabelled(self.unlabelled)
-        table = Table.read(y, "y")
-        if count_rows(X) != table.values.shape[1]:
-            raise DataError(
-                "Found input variables with inconsistent numbers of samples: X has "
-                f"{count_rows(X)} rows and y has {table.values.shape[1]}. Give one for each."
-            )
-        stamps = stamps_of(X)
-        if stamps is None or (
-            stamps.kind == "integer" and table.stamps and table.stamps.kind != "integer"
-        ):
-            stamps = table.stamps
-        state, rows = fit_table(self, replace(table, stamps=stamps))
+        stamps = feature_stamps(X)
+        state, rows = fit_table(self, paired_target(X, y, stamps))
         self._check_features(X, reset=True)
         self._state, self._training = state, rows.positions[0].copy()
-        self._fingerprint = _fingerprint(X)
+        self._fingerprint = tuple(Fingerprint.of(X))
+        self._columns = list(X.columns) if isinstance(X, pd.DataFrame) else None
+        self._first_number = _first_number(stamps)
+        self._dated_by_column = stamps is not None and stamps.column is not None
         self.decisions_ = list(state.decisions)
         return rows
 
-    def _place(self, X: Any) -> Array:
-        alignment = Alignment(self._fitted_state(), self._training, self.unlabelled)
-        count, stamps, grid = count_rows(X), stamps_of(X), self._state.grids[0]
+    def _as_fitted(self, X: Data) -> Data:
+        """Check later features, and put their columns in the fitted order."""
+        check_is_fitted(self)
+        count_rows(X)
         self._check_features(X, reset=False)
-        if stamps and grid and stamps.kind == "integer" != grid.kind:
-            stamps = None  # The times came from y, and these are mere row numbers.
-        same = count == len(self._training)
+        return self._in_fitted_order(X)
+
+    def _in_fitted_order(self, X: Data) -> Data:
+        if not isinstance(X, pd.DataFrame) or self._columns is None:
+            return X
+        check_count(self, X.shape[1], len(self._columns))
+        order = fitted_order(list(X.columns), self._columns)
+        return X if (np.diff(order) == 1).all() else X.iloc[:, order]
+
+    def _stamps(self, X: Data) -> Stamps | None:
+        """Read the times of later features."""
+        return stamps_of(X) or (stamps_in_column(X) if self._dated_by_column else None)
+
+    def _place(self, X: Data, stamps: Stamps | None) -> Array:
+        """Return the position of each row of checked features."""
+        alignment = Alignment(self._state, self._training, self.unlabelled)
+        grid, fresh = self._state.grids[0], counts_from_zero(stamps)
+        numbered = stamps is not None and stamps.kind == "integer"
+        if stamps is not None and numbered and grid is not None and grid.kind != "integer":
+            # The times came from y, and these labels only number the rows.
+            if self._first_number is not None and not fresh:
+                rows = stamps.elapsed - self._first_number
+                if rows.min() >= 0:
+                    check_distinct(stamps, rows)
+                    return alignment.continued(self._training, _within_limit(rows))[rows]
+            stamps = None
+        same_index = fresh and self._first_number == 0
         return alignment.positions(
-            stamps, count, lambda: same and _fingerprint(X) == self._fingerprint
+            stamps, count_rows(X), lambda: self._recognize(X, alignment, same_index)
         )
 
-    def _check_features(self, X: Any, reset: bool) -> None:
-        shape = X.shape if hasattr(X, "shape") else plain_array(X).shape
+    def _recognize(self, X: Data, alignment: Alignment, same_index: bool) -> Match | None:
+        if isinstance(self._fingerprint, str):
+            same = released_fingerprint(X) == self._fingerprint
+            return Match(self._training) if same and count_rows(X) == len(self._training) else None
+        likeness = Fingerprint(*self._fingerprint).recognize(X, same_index)
+        if likeness is None:
+            return None
+        positions = alignment.continued(self._training[likeness.rows], count_rows(X))
+        return Match(positions, likeness.certain, likeness.could_follow)
+
+    def _check_features(self, X: Data, reset: bool) -> None:
+        shape = shape_of(X)
         # A frame without columns still has its times.
         if shape[1:] == (0,) and not isinstance(X, pd.DataFrame):
             raise DataError(f"X has 0 feature(s) (shape={shape}) while a minimum of 1 is required.")
         if len(shape) == 2:
-            validate_data(self, X, reset=reset, skip_check_array=True)
-        elif not reset and not isinstance(X, pd.Index) and getattr(self, "n_features_in_", 1) > 1:
+            check_feature_names(self, X, reset)
+        elif reset:
+            vars(self).pop("n_features_in_", None)
+            vars(self).pop("feature_names_in_", None)
+        elif not isinstance(X, pd.Index) and getattr(self, "n_features_in_", 1) > 1:
             raise DataError(
                 f"X has shape {shape}, unlike the fitted one. Reshape your data to 2-D."
             )
@@ -77,16 +128,15 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
         return self._state
 
 
-def count_rows(X: Any) -> int:
-    """Count the rows of anything that an estimator may be given."""
-    shape = X.shape if hasattr(X, "shape") else plain_array(X).shape
-    if not shape or not shape[0]:
-        raise DataError(f"X has no rows (shape={shape}). Pass at least one.")
-    return int(shape[0])
+def _first_number(stamps: Stamps | None) -> int | None:
+    if stamps is None or stamps.kind != "integer" or (np.diff(stamps.elapsed) != 1).any():
+        return None
+    return int(stamps.elapsed[0])
 
 
-def _fingerprint(X: Any) -> str:
-    """Hash the values of ``X``, to know the training rows again without keeping them."""
-    values = X.tocsr().data if issparse(X) else plain_array(X)
-    text = values.dtype.kind not in "biuf"
-    return hashlib.sha256(values.astype(str if text else float).tobytes()).hexdigest()
+def _within_limit(rows: Array) -> int:
+    """Return the length that holds all of some row numbers."""
+    length = int(rows.max()) + 1
+    if length > LARGEST_GRID:
+        raise too_long(length)
+    return length

@@ -1,15 +1,18 @@
 """The scikit-learn transformer that turns a decision into regressors."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from sklearn.base import TransformerMixin
+from sklearn.utils import Tags
 
-from skseason._typing import Array, Harmonics, Periods
+from skseason._typing import Array, Data, Harmonics, Periods
 from skseason.estimators._target import TargetEstimator
 from skseason.exceptions import DataError
 from skseason.fitted.arguments import store_arguments
+from skseason.fitted.pinning import Pin
 from skseason.regression.terms import has_rows, sinusoids
 
 
@@ -57,12 +60,12 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
-        decision: Any = None,
+        decision: Pin = None,
         unlabelled: str = "warn",
     ) -> None:
         store_arguments(self, locals())
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Data, y: Data = None) -> Self:
         """Decide the target's seasonality.
 
         Parameters
@@ -77,10 +80,11 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
         SinusoidFeatures
             The fitted transformer.
         """
-        self._fit_target(X, X if y is None else y)
+        with self._all_or_nothing():
+            self._fit_target(X, X if y is None else y)
         return self
 
-    def transform(self, X: Any) -> Any:
+    def transform(self, X: Data) -> Data:
         """Evaluate the sinusoids at the times of ``X``, with phase 0 at the first fitted row.
 
         Parameters
@@ -93,16 +97,18 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
         ndarray or pandas.DataFrame
             A column for each cosine and sine; a DataFrame if ``X`` is a pandas object.
         """
-        times = self._place(X) - self._training.min()
+        X = self._as_fitted(X)
+        times = self._place(X, self._stamps(X)) - self._training.min()
         waves = [sinusoids(times, sp, harmonics) for sp, harmonics in self._harmonics().items()]
         columns = np.vstack(waves).T
-        columns = columns if columns.shape[1] else np.zeros((len(times), 1))
+        if not columns.shape[1]:
+            columns = np.zeros((len(times), 1))
         if not isinstance(X, pd.Index | pd.Series | pd.DataFrame):
             return columns
         index = X if isinstance(X, pd.Index) else X.index
         return pd.DataFrame(columns, index, self.get_feature_names_out())
 
-    def get_feature_names_out(self, input_features: Any = None) -> Array:
+    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> Array:
         """Name the columns as ``cos_<period>_<harmonic>`` and ``sin_<period>_<harmonic>``.
 
         Parameters
@@ -116,9 +122,9 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
             The names.
         """
         names = [
-            f"{('cos', 'sin')[wave]}_{sp:g}_{harmonics[i]}"
+            f"{'sin' if is_sine else 'cos'}_{sp:g}_{harmonics[i]}"
             for sp, harmonics in self._harmonics().items()
-            for i, wave in np.argwhere(has_rows(sp, harmonics))
+            for i, is_sine in np.argwhere(has_rows(sp, harmonics))
         ]
         if input_features is not None:
             if list(input_features) != list(getattr(self, "feature_names_in_", input_features)):
@@ -134,7 +140,9 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
                 chosen.setdefault(part.sp, set()).update(part.sinusoids, part.unit_roots)
         return {sp: np.array(sorted(chosen[sp] - {0}), dtype=int) for sp in sorted(chosen)}
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = tags.input_tags.sparse = tags.input_tags.string = True
+        tags.input_tags.allow_nan = True
+        tags.input_tags.sparse = True
+        tags.input_tags.string = True
         return tags

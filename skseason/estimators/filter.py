@@ -2,25 +2,29 @@
 
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from skseason._typing import Harmonics, Periods
-from skseason.estimators._columns import check_columns
+from skseason._typing import Array, Data, Harmonics, Periods
+from skseason.estimators._columns import check_columns, check_count, fitted_order
 from skseason.fitted.alignment import Alignment, check_unlabelled
 from skseason.fitted.arguments import blank_warmup, store_arguments
+from skseason.fitted.pinning import Pin
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState, fit_table
 from skseason.timeline.rows import Rows
-from skseason.timeline.table import Table
+from skseason.timeline.table import Table, time_column
 
 
 class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """Test each column's seasonality, and apply the filter that fits, invertibly.
 
-    Rows are times. With a time index they are placed by label, in any order and with gaps.
+    Rows are times. With a time index they are placed by label, in any order and with gaps. In a
+    polars frame, a sole column of dates is the index, and is passed through.
 
     Parameters
     ----------
@@ -56,8 +60,8 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
     warmup : {"backcast", "nan"}, default="backcast"
         The first rows need values from before the series. Backcast those, or return NaN.
     unlabelled : {"warn", "follow"}, default="warn"
-        Rows without time labels, or under a fresh ``0..k`` index, are the training rows if they
-        equal them. Otherwise they are taken to follow them, with a warning unless this is
+        Rows without time labels, or under a fresh ``0..k`` index, are fitted rows if their values
+        plainly show it. Otherwise they are taken to follow those, with a warning unless this is
         ``"follow"``.
 
     Attributes
@@ -82,7 +86,7 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
     (True, True)
     """
 
-    decision: Any
+    decision: Pin
     warmup: str
     unlabelled: str
     _state: FilterState
@@ -99,13 +103,13 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
-        decision: Any = None,
+        decision: Pin = None,
         warmup: str = "backcast",
         unlabelled: str = "warn",
     ) -> None:
         store_arguments(self, locals())
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Data, y: Data = None) -> Self:
         """Decide each column's filter, and estimate it.
 
         Parameters
@@ -123,7 +127,7 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         self._fit(Table.read(X))
         return self
 
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
+    def fit_transform(self, X: Data, y: Data = None) -> Data:
         """Fit, and filter the training rows.
 
         Parameters
@@ -140,7 +144,7 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         rows = self._fit(table)
         return table.wrap(self._state.transform(rows, blank_warmup(self.warmup)))
 
-    def transform(self, X: Any) -> Any:
+    def transform(self, X: Data) -> Data:
         """Filter the training rows, rows that follow them, or both.
 
         Parameters
@@ -158,18 +162,16 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         MissingHistoryError
             If the rows depend on values in a gap between the fitted rows and them.
         """
-        table, rows = self._read(X)
-        z = table.wrap(self._state.transform(rows, blank_warmup(self.warmup)))
-        if isinstance(z, pd.DataFrame) and isinstance(z.columns[0], str):
+        table, order, rows = self._read(X)
+        filtered = self._state.transform(rows, blank_warmup(self.warmup))
+        z = table.wrap(filtered[np.argsort(order)])
+        named = isinstance(z, pd.DataFrame) and all(isinstance(name, str) for name in z.columns)
+        if named and self._state.names == list(range(len(order))):
             # After a fit on unnamed columns, scikit-learn expects its own names x0, x1, ...
-            return (
-                z
-                if hasattr(self, "feature_names_in_")
-                else z.set_axis(self.get_feature_names_out(), axis=1)
-            )
+            return z.set_axis(self.get_feature_names_out(), axis=1)
         return z
 
-    def inverse_transform(self, X: Any) -> Any:
+    def inverse_transform(self, X: Data) -> Data:
         """Turn filtered values, or a forecast of them, back into levels.
 
         Rows among the fitted ones are inverted one step ahead, from the observed past. Never
@@ -191,10 +193,10 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
             If the rows depend on values in a gap between the fitted rows and them.
         """
         blank = blank_warmup(self.warmup)
-        table, rows = self._read(X, filtered=blank)
-        return table.wrap(self._state.invert(rows, blank))
+        table, order, rows = self._read(X, filtered=blank)
+        return table.wrap(self._state.invert(rows, blank)[np.argsort(order)])
 
-    def update(self, X: Any) -> Self:
+    def update(self, X: Data) -> Self:
         """Add observed rows to the history, so that the rows after them can be placed.
 
         The decisions and the coefficients stay as they are.
@@ -209,7 +211,7 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         SeasonalFilter
             The updated filter.
         """
-        _, rows = self._read(X)
+        _, _, rows = self._read(X, updating=True)
         self._state = self._state.extended(rows)
         return self
 
@@ -222,21 +224,27 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         self.decisions_ = list(state.decisions)
         return rows
 
-    def _read(self, X: Any, filtered: bool | None = None) -> tuple[Table, Rows]:
-        alignment = Alignment(self._fitted_state(), self._training, self.unlabelled)
+    def _read(
+        self, X: Data, filtered: bool | None = None, updating: bool = False
+    ) -> tuple[Table, Array, Rows]:
+        """Return the table, where each fitted series is in it, and the rows of those series."""
+        state = self._fitted_state()
         table = Table.read(X)
         # A model's predictions often come back under other names, which is no mistake.
-        renamed = filtered is not None and set(table.names) != set(self._state.names)
-        check_columns(
-            self, Table(table.values, table.names, None, None) if renamed else table, False
-        )
-        return table, alignment.rows(table.stamps, table.values, filtered)
+        renamed = filtered is not None and set(table.names) != set(state.names)
+        dated_by_column = self.n_features_in_ > len(state.names) or time_column(X) is not None
+        if not renamed and not dated_by_column:
+            check_columns(self, table, reset=False)
+        check_count(self, len(table.names), len(state.names))
+        order = fitted_order(table.names, state.names, renamed)
+        alignment = Alignment(state, self._training, self.unlabelled)
+        return table, order, alignment.rows(table.stamps, table.values[order], filtered, updating)
 
     def _fitted_state(self) -> FilterState:
         check_is_fitted(self)
         return self._state
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags

@@ -3,16 +3,20 @@
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
-from scipy.sparse import issparse
-from sklearn.base import MetaEstimatorMixin, RegressorMixin, clone
-from sklearn.utils import get_tags
+from sklearn import get_config
+from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
+from sklearn.utils import Tags, get_tags
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
 
-from skseason._numbers import plain_array
-from skseason._typing import Array, Harmonics, Periods
+from skseason._typing import Array, Data, Harmonics, Periods
+from skseason.estimators._columns import check_count, fitted_order
+from skseason.estimators._fit_params import in_step
+from skseason.estimators._pairing import paired_target, shape_of, take_rows
 from skseason.estimators._target import TargetEstimator
 from skseason.exceptions import DataError, MissingHistoryError
 from skseason.fitted.arguments import blank_warmup, store_arguments
+from skseason.fitted.pinning import Pin
+from skseason.forecast.floor import check_nonnegative, floor_of
 from skseason.timeline.rows import Rows
 
 
@@ -32,6 +36,9 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
         With ``"nan"``, the rows that need values from before the series are not trained on.
     unlabelled : {"warn", "follow"}, default="warn"
         As in :class:`SeasonalFilter`, for the rows of ``X``.
+    nonnegative : bool or "auto", default="auto"
+        Put a floor of 0 under the predictions. ``"auto"`` does for a target that has no negative
+        value.
 
     Attributes
     ----------
@@ -51,12 +58,13 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
     array([13., 23., 33., 43.])
     """
 
-    regressor: Any
+    regressor: BaseEstimator
     warmup: str
+    nonnegative: bool | str
 
     def __init__(
         self,
-        regressor: Any,
+        regressor: BaseEstimator,
         sp: Periods = None,
         *,
         test: Any = "auto",
@@ -67,13 +75,14 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
-        decision: Any = None,
+        decision: Pin = None,
         warmup: str = "backcast",
         unlabelled: str = "warn",
+        nonnegative: bool | str = "auto",
     ) -> None:
         store_arguments(self, locals())
 
-    def fit(self, X: Any, y: Any, **fit_params: Any) -> Self:
+    def fit(self, X: Data, y: Data, **fit_params: Any) -> Self:
         """Filter the target, and fit the regressor to it.
 
         Parameters
@@ -83,38 +92,35 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
         y : array-like of shape (n_times,) or (n_times, n_series)
             The target. Rows where it is missing are not trained on.
         **fit_params
-            Passed to the regressor's ``fit``.
+            Passed, or routed, to the regressor's ``fit``. Weights lose the rows that are not
+            trained on. The targets of validation data (``eval_set``, ``eval_y`` or ``y_val``) are
+            given as levels, and filtered like ``y``.
 
         Returns
         -------
         SeasonalTargetRegressor
             The fitted estimator.
         """
-        blank, regressor = blank_warmup(self.warmup), clone(self.regressor)
-        rows = self._fit_target(X, y)
-        z = self._state.transform(rows, blank).T
-        self._flat = plain_array(y).ndim == 1
-        usable = np.flatnonzero(~np.isnan(z).any(axis=1))
-        if not usable.size:
-            raise DataError("y has no row left to train on: all are missing, or in the warm-up.")
-        if len(usable) < len(z):
-            X = _take_rows(X, usable)
-            fit_params = {
-                name: np.asarray(value)[usable] if np.shape(value)[:1] == (len(z),) else value
-                for name, value in fit_params.items()
-            }
-        self.regressor_ = regressor.fit(
-            X, z[usable, 0] if z.shape[1] == 1 else z[usable], **fit_params
-        )
+        blank_warmup(self.warmup)
+        check_nonnegative(self.nonnegative)
+        regressor, params = clone(self.regressor), self._routed("fit", fit_params)
+        with self._all_or_nothing():
+            features, z, usable = self._filtered(X, self._fit_target(X, y))
+            self._flat = len(shape_of(y)) == 1
+            params = in_step(params, X, usable, self._filtered_for_validation)
+            regressor.fit(features, z, **params)
+            self.regressor_ = regressor
         return self
 
-    def predict(self, X: Any) -> Array:
+    def predict(self, X: Data, **predict_params: Any) -> Array:
         """Predict levels: one step ahead for training rows, and as a forecast for later ones.
 
         Parameters
         ----------
         X : array-like of shape (n_times, n_features)
             The features.
+        **predict_params
+            Passed, or routed, to the regressor's ``predict``.
 
         Returns
         -------
@@ -126,32 +132,65 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
         MissingHistoryError
             If the rows lie before or between the training rows, or skip steps that they need.
         """
-        positions = self._place(X)
+        X = self._as_fitted(X)
+        state, positions = self._state, self._place(X, self._stamps(X))
         inside = positions[positions < self._training.max()]
         if not np.isin(inside, self._training).all():
             raise MissingHistoryError(
                 "These rows lie before or between the training rows, as in shuffled or k-fold "
                 "splits, so their filtered values would leak. Split with TimeSeriesSplit."
             )
-        z = np.asarray(self.regressor_.predict(X), dtype=float).reshape(len(positions), -1).T
+        predicted = self.regressor_.predict(X, **self._routed("predict", predict_params))
+        z = np.asarray(predicted, dtype=float).reshape(len(positions), -1).T
         # Rows before a target's first value have no level to go back to.
-        z = np.where(positions < self._state.origin[:, None], np.nan, z)
-        y = self._state.invert(Rows.wide(z, positions), strict=True)
+        z = np.where(positions < state.origin[:, None], np.nan, z)
+        y = state.invert(Rows.wide(z, positions), strict=True)
+        y = np.maximum(y, floor_of(state.history, self.nonnegative)[:, None])
         return np.asarray(y[0] if self._flat else y.T)
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Route the metadata of ``fit`` and ``predict`` to the regressor.
+
+        Returns
+        -------
+        sklearn.utils.metadata_routing.MetadataRouter
+            The routes.
+        """
+        methods = MethodMapping().add(caller="fit", callee="fit")
+        methods.add(caller="predict", callee="predict")
+        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
+        return router.add(regressor=self.regressor, method_mapping=methods)
+
+    def _routed(self, method: str, params: dict[str, Any]) -> dict[str, Any]:
+        if not get_config()["enable_metadata_routing"]:
+            return params
+        return dict(process_routing(self, method, **params)["regressor"][method])
+
+    def _filtered(self, X: Data, rows: Rows) -> tuple[Data, Array, Array]:
+        """Return the features and the filtered target where there is one, and those rows."""
+        z = self._state.transform(rows, blank_warmup(self.warmup)).T
+        usable = np.flatnonzero(~np.isnan(z).any(axis=1))
+        if not usable.size:
+            raise DataError("y has no row left to train on: all are missing, or in the warm-up.")
+        features = X if len(usable) == len(z) else take_rows(X, usable)
+        return features, z[usable, 0] if z.shape[1] == 1 else z[usable], usable
+
+    def _filtered_for_validation(self, X: Data, y: Data) -> tuple[Data, Array, Array]:
+        X = self._in_fitted_order(X)
+        table = paired_target(X, y, self._stamps(X))
+        check_count(self, len(table.names), len(self._state.names))
+        values = table.values[fitted_order(table.names, self._state.names)]
+        return self._filtered(X, Rows.wide(values, self._place(X, table.stamps)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles from before the floor existed predict what they did.
+        super().__setstate__({"nonnegative": False, **state})
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "regressor_")
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags, inner = super().__sklearn_tags__(), get_tags(self.regressor)
         tags.input_tags = inner.input_tags
         tags.target_tags.multi_output = inner.target_tags.multi_output
         return tags
-
-
-def _take_rows(X: Any, rows: Array) -> Any:
-    if isinstance(X, pd.Series | pd.DataFrame):
-        return X.iloc[rows]
-    if isinstance(X, list | tuple):
-        return [X[row] for row in rows]
-    return X.tocsr()[rows] if issparse(X) else X[rows]

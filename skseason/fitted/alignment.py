@@ -3,25 +3,53 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from skseason._parameters import check_choice
 from skseason._typing import Array
-from skseason.exceptions import AlignmentWarning
+from skseason.decision.decision import Decision
+from skseason.exceptions import AlignmentWarning, LimitError, TimeIndexError
+from skseason.fitted import recognition
 from skseason.fitted.state import FilterState
 from skseason.timeline.grid import check_distinct
+from skseason.timeline.inference import infer_grid
+from skseason.timeline.labels import steps_after
 from skseason.timeline.rows import Rows
 from skseason.timeline.stamps import Stamps
 
-# Agreeing on this many different values is no coincidence, even if the lengths differ.
-_DISTINCTIVE = 8
+_TAKEN_TO_FOLLOW = (
+    "These rows have no time labels that match the fitted ones, so they are taken to follow the "
+    "fitted rows directly, in time order. If they overlap those, leave a gap or are shuffled, "
+    "each gets the wrong season and the wrong past, and the results are wrong. Give both a time "
+    "index, or pass unlabelled='follow' to confirm it."
+)
+_IN_DOUBT = (
+    "These rows have no time labels. They look like the fitted rows, but other rows could look "
+    "the same. They are taken to be {}; if they are not, the results are for the wrong times. "
+    "Give both a time index."
+)
 
 
-def check_unlabelled(value: Any) -> str:
+class Match(NamedTuple):
+    """The fitted rows that some unlabelled ones look like."""
+
+    positions: Array
+    certain: bool = True
+    could_follow: bool = False  # Whether the rows to come would look the same.
+
+
+def check_unlabelled(value: object) -> str:
     """Check the option that says how to treat rows without time labels."""
     return check_choice("unlabelled", value, ["warn", "follow"])
+
+
+def counts_from_zero(stamps: Stamps | None) -> bool:
+    """Say whether labels are a fresh ``0..k`` index, which any slice of rows may be given."""
+    if stamps is None or stamps.kind != "integer":
+        return False
+    return np.array_equal(stamps.elapsed, np.arange(len(stamps.elapsed)))
 
 
 @dataclass(frozen=True)
@@ -33,66 +61,111 @@ class Alignment:
     unlabelled: str
 
     def positions(
-        self, stamps: Stamps | None, count: int, are_training: Callable[[], bool]
+        self, stamps: Stamps | None, count: int, recognize: Callable[[], Match | None]
     ) -> Array:
-        """Place rows by label, as the training rows if they are those, or else after them."""
+        """Place rows by label, as the fitted rows that they are, or else after those."""
         grid = self.state.grids[0]
-        fresh = stamps is not None and stamps.kind == "integer" and _counts_up(stamps.elapsed)
-        if stamps is not None and grid is not None and not fresh:
+        if stamps is not None and grid is not None and not counts_from_zero(stamps):
             positions = grid.positions(stamps)
             check_distinct(stamps, positions)
             return positions
-        stop = int((self.state.origin + self.state.known).max())
-        if are_training():
-            following = self.training.max() + 1 + np.arange(count)
-            return np.concatenate([self.training, following])[:count]
-        if self.unlabelled == "warn":
-            warnings.warn(
-                "These rows have no time labels that match the fitted ones, so they are taken to "
-                "follow the fitted rows directly. Give both a time index, or pass "
-                "unlabelled='follow' to confirm it.",
-                AlignmentWarning,
-                stacklevel=4,
-            )
-        return stop + np.arange(count)
+        last = self._last
+        numbers = stamps if stamps is not None and stamps.kind == "integer" else None
+        if grid is None and numbers is not None and numbers.elapsed.min() == last + 1:
+            check_distinct(numbers, numbers.elapsed)
+            return numbers.elapsed  # They go on counting the fitted rows.
+        match = recognize()
+        if match is not None and match.certain:
+            return match.positions
+        following = steps_after(grid, last, 1 + _own_steps(stamps, count))
+        if match is None:
+            if self.unlabelled == "warn":
+                self._warn(_TAKEN_TO_FOLLOW)
+            return following
+        if match.could_follow and self.unlabelled == "follow":
+            self._warn(_IN_DOUBT.format("the rows that follow"))
+            return following
+        self._warn(_IN_DOUBT.format("the fitted rows"))
+        return match.positions
 
-    def rows(self, stamps: Stamps | None, values: Array, filtered: bool | None = None) -> Rows:
+    def rows(
+        self,
+        stamps: Stamps | None,
+        values: Array,
+        filtered: bool | None = None,
+        updating: bool = False,
+    ) -> Rows:
         """Place (series, row) values.
 
         They are levels if ``filtered`` is None. Otherwise it says whether the warm-up is blank.
+        Rows that are ``updating`` the history are new ones unless they plainly are not.
         """
 
-        def are_training() -> bool:
-            rows = self.training_rows()
-            expected = rows.values if filtered is None else self.state.transform(rows, filtered)
-            return _match(values, expected, self.state)
+        def recognize() -> Match | None:
+            return self._recognize(values, filtered, updating)
 
-        return Rows.wide(values, self.positions(stamps, values.shape[1], are_training))
+        return Rows.wide(values, self.positions(stamps, values.shape[1], recognize))
 
-    def training_rows(self) -> Rows:
-        """Return the training rows as they came."""
-        times = self.training - self.state.origin[:, None]
-        values = np.take_along_axis(self.state.history, times.clip(0), axis=1)
-        return Rows.wide(np.where(times < 0, np.nan, values), self.training)
+    def continued(self, positions: Array, count: int) -> Array:
+        """Return the first ``count`` of some positions and of those that follow them."""
+        steps = np.arange(1, count - len(positions) + 1)
+        following = steps_after(self.state.grids[0], int(positions.max()), steps)
+        return np.concatenate([positions, following])[:count]
+
+    @property
+    def _last(self) -> int:
+        return int((self.state.origin + self.state.known).max()) - 1
+
+    def _seen(self, positions: Array, filtered: bool | None) -> Array:
+        """Return the levels at fitted positions, or their filtered values."""
+        times = positions - self.state.origin[:, None]
+        history = self.state.history
+        values = np.take_along_axis(history, times.clip(0, history.shape[1] - 1), axis=1)
+        values[(times < 0) | (times >= history.shape[1])] = np.nan
+        if filtered is None:
+            return np.asarray(values)
+        return self.state.transform(Rows.wide(values, positions), filtered)
+
+    def _recognize(self, values: Array, filtered: bool | None, updating: bool) -> Match | None:
+        added = np.arange(self.training.max() + 1, self._last + 1)
+        positions = np.concatenate([self.training, added])
+        seen, count = self._seen(positions, filtered), values.shape[1]
+        decisions = self.state.decisions
+        noisy = np.array([one.status not in ("noiseless", "constant") for one in decisions])
+        if (start := recognition.find_start(values[noisy], seen[noisy])) is not None:
+            cycles = [round(period) for one in decisions for period in one.periods]
+            # The seasonal naive forecast repeats the last cycle.
+            copied = filtered is not None and len(positions) - start in cycles and start > 0
+            return None if copied else Match(self.continued(positions[start:], count))
+        training = seen[:, : len(self.training)]
+        if values.shape != training.shape:
+            return None
+        if recognition.agree(values, training).all():
+            if updating:
+                return None
+            # A flat forecast of a line is the same as its filtered past.
+            accumulates = any(part.unit_roots for one in decisions for part in one.parts)
+            flat = filtered is not None and count > 1 and recognition.is_flat(training)
+            return Match(self.training, not (flat and accumulates), could_follow=True)
+        order = recognition.find_order(values[noisy], training[noisy])
+        return None if order is None else Match(self.training[order])
+
+    def _warn(self, message: str) -> None:
+        if any(map(_depends_on_time, self.state.decisions)):
+            warnings.warn(message, AlignmentWarning, stacklevel=6)
 
 
-def _counts_up(labels: Array) -> bool:
-    return bool(labels[0] == 0 and (np.diff(labels) == 1).all())
+def _depends_on_time(decision: Decision) -> bool:
+    filters = any(part.unit_roots or part.sinusoids for part in decision.parts)
+    return filters or decision.trend or bool(decision.effects)
 
 
-def _match(values: Array, training: Array, state: FilterState) -> bool:
-    """Say whether rows are the training rows, the start of them, or those and some more."""
-    shared = min(values.shape[1], training.shape[1])
-    if values.shape != training.shape and (
-        all(decision.status != "ok" for decision in state.decisions)
-        or len(np.unique(training[:, :shared][~np.isnan(training[:, :shared])])) < _DISTINCTIVE
-    ):
-        return False
-    high, low = (
-        np.nan_to_num(f.reduce(training, axis=1, keepdims=True)) for f in (np.fmax, np.fmin)
-    )
-    values, training = values[:, :shared], training[:, :shared]
-    # A trip through float32 does not make them other rows.
-    close = np.abs(values - training) <= 1e-6 * (high - low) + 1e-14 * np.abs(high)
-    close |= values == np.where(np.abs(training) < 1e38, training, 0).astype(np.float32)
-    return bool((close | (np.isnan(values) & np.isnan(training))).all())
+def _own_steps(stamps: Stamps | None, count: int) -> Array:
+    """Count the steps from the first row to each: by their labels, though the fitted had none."""
+    if stamps is None or counts_from_zero(stamps):
+        return np.arange(count)
+    try:
+        positions = infer_grid(stamps)[1]
+    except (TimeIndexError, LimitError):
+        positions = np.argsort(np.argsort(stamps.elapsed, kind="stable"))
+    return np.asarray(positions - positions.min())

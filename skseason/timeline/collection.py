@@ -62,6 +62,7 @@ class Source(NamedTuple):
 
     names: pd.Index
     chunks: Iterator[Chunk]
+    stacked: bool = False  # Whether the series came one below the other.
 
 
 @dataclass(frozen=True)
@@ -138,7 +139,7 @@ class Reader:
             frame = frame.select([self.id_col, self.time_col, self.target_col])
         long = LongFrame.read(frame, self.id_col, self.time_col)
         members = self._members(long.panel, [long.column(self.target_col)])
-        return Source(long.panel.names, self._gather(members))
+        return Source(long.panel.names, self._gather(members), stacked=True)
 
     def _stacked(self, frame: pd.DataFrame) -> Source:
         if not len(frame):
@@ -151,7 +152,7 @@ class Reader:
             variables = pd.Series(frame.columns, name="variable")
             keys = names.to_frame(index=False).merge(variables, how="cross")
             names = pd.MultiIndex.from_frame(keys)
-        return Source(names, self._gather(self._members(panel, columns)))
+        return Source(names, self._gather(self._members(panel, columns)), stacked=True)
 
     def _members(self, panel: Panel, columns: list[pd.Series]) -> Iterator[Series | ValueError]:
         grids, positions = panel.place(self.periods)

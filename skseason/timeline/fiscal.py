@@ -80,7 +80,8 @@ def _with_future_long_years(fiscal: Fiscal, days: Array) -> Fiscal:
     """Add the 53rd weeks to come, by a rule for the year's end that explains those seen."""
     if not fiscal.long_steps:
         return fiscal
-    first, last = fiscal.nearest(days[[0, -1]])
+    observed = fiscal.nearest(days)
+    first, last = observed[[0, -1]]
     ends = fiscal.days(np.arange(first, last + 1)) - (0 if fiscal.labelled_by_end else 1)
     long_end = ends[fiscal.long_steps[-1] + 1 - first]
     month = month_and_day(np.array([long_end - 14]))[0][0]
@@ -88,7 +89,7 @@ def _with_future_long_years(fiscal: Fiscal, days: Array) -> Fiscal:
     for later, past in _RULES:
         latest = first_days(month + later + 12 * years + 1) - 1 + past
         year_ends = latest - (latest - long_end) % 7
-        seen = year_ends[(year_ends >= ends[0]) & (year_ends <= ends[-1])]
+        seen = year_ends[np.isin(fiscal.nearest(year_ends), observed)]
         long_years = years[1:][np.diff(year_ends) == 371]
         if 0 in long_years and seen.size and np.isin(seen, ends).all():
             ahead = fiscal.long_steps[-1] + len(fiscal.weeks) * long_years[long_years > 0]

@@ -118,6 +118,56 @@ class LongFrame:
         return frame.to_native()
 
 
+def date_columns(frame: Frame) -> list[Hashable]:
+    """List the columns that hold dates or periods."""
+    if isinstance(frame, pd.DataFrame):
+        dated = [t.kind == "M" or isinstance(t, pd.PeriodDtype) for t in frame.dtypes]
+        return list(frame.columns[dated])
+    schema = nw.from_native(frame).collect_schema()
+    return [name for name, dtype in schema.items() if dtype in (nw.Date, nw.Datetime)]
+
+
+def refuse_long(data: object, name: str) -> None:
+    """Refuse a long frame where a column for each series is expected."""
+    if not is_frame(data):
+        return
+    frame: Frame = data
+    names = column_names(frame)
+    for time_col in ["ds"] if "ds" in names else date_columns(frame):
+        if (id_col := _id_column(collected(frame), time_col)) is not None:
+            raise DataError(
+                f"{name} is a long frame: its column {id_col!r} names several series that share "
+                f"the times in {time_col!r}. Use skseason.PanelFilter(id_col={id_col!r}, "
+                f"time_col={time_col!r}), or pivot it to a column for each series."
+            )
+
+
+def _id_column(frame: Frame, time_col: Hashable) -> Hashable | None:
+    """Find the column that tells apart the rows of each time, if times recur."""
+    names = column_names(frame)
+    if not len(frame) or len(set(names)) < len(names):
+        return None
+    if time_col == "ds" and "unique_id" in names and column_of(frame, "unique_id").nunique() > 1:
+        return "unique_id"
+    times = pd.factorize(column_of(frame, time_col), use_na_sentinel=False)[0]
+    most = np.bincount(times).max()
+    if most == 1:
+        return None
+    for name in names:
+        column = column_of(frame, name)
+        if (
+            name == time_col
+            or column.dtype.kind in "fM"
+            or not pd.api.types.is_hashable(column.iloc[0])
+        ):
+            continue
+        series, ids = pd.factorize(column, use_na_sentinel=False)
+        few = len(ids) <= 2 * most and len(ids) < times.max()
+        if few and len(np.unique(times * len(ids) + series)) == len(times):
+            return name
+    return None
+
+
 def require_column(frame: Frame, parameter: str, name: Hashable) -> None:
     """Refuse a parameter that names no column."""
     names = column_names(frame)

@@ -1,7 +1,8 @@
 """Wide data, with a column per series, and the way back into the caller's container."""
 
 import sys
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,21 +10,36 @@ import pandas as pd
 from scipy.sparse import issparse
 
 from skseason._numbers import as_floats, plain_array
-from skseason._typing import Array
+from skseason._typing import Array, Data
 from skseason.exceptions import DataError
+from skseason.timeline.long import column_of, date_columns, refuse_long
 from skseason.timeline.stamps import Stamps, read_stamps
 
 
-def is_polars(data: Any, *classes: str) -> bool:
+def is_polars(data: object, *classes: str) -> bool:
     """Say whether ``data`` is of one of polars' ``classes``, without importing polars."""
     polars = sys.modules.get("polars")
     return polars is not None and isinstance(data, tuple(getattr(polars, c) for c in classes))
 
 
-def stamps_of(data: Any) -> Stamps | None:
-    """Read the time labels of anything that has some."""
+def stamps_of(data: object) -> Stamps | None:
+    """Read the time labels of anything that has an index, or is one."""
     index = data.index if isinstance(data, pd.Series | pd.DataFrame) else data
     return read_stamps(index) if isinstance(index, pd.Index) and len(index) else None
+
+
+def time_column(data: Data) -> Hashable | None:
+    """Name the column that stands in for the index of a polars frame: its only one of dates."""
+    names = date_columns(data) if is_polars(data, "DataFrame") else []
+    return names[0] if len(names) == 1 else None
+
+
+def stamps_in_column(data: Data) -> Stamps | None:
+    """Read the time labels of a polars frame, or a polars series of dates."""
+    frame = data.to_frame() if is_polars(data, "Series") else data
+    name = time_column(frame)
+    stamps = None if name is None else stamps_of(pd.Index(column_of(frame, name)))
+    return None if stamps is None else replace(stamps, column=("polars", name))
 
 
 @dataclass(frozen=True)
@@ -33,19 +49,24 @@ class Table:
     values: Array
     names: list[Any]
     stamps: Stamps | None
-    source: Any
+    source: Data
 
     @classmethod
-    def read(cls, data: Any, name: str = "X", timed: bool = True) -> "Table":
+    def read(cls, data: Data, name: str = "X", timed: bool = True) -> "Table":
         """Check and copy an array, a list, a Series, or a pandas or polars frame."""
-        names, array = read_columns(data, name)
+        numbers, stamps = data, None
+        if timed:
+            refuse_long(data, name)
+            if (times := time_column(data)) is not None and data.width > 1:
+                numbers, stamps = data.drop(times), stamps_in_column(data)
+        names, array = read_columns(numbers, name)
         if array is not None and is_plain(array):
             values = np.array(array.T, dtype=float, order="C")
         else:
-            values = np.stack([column_floats(data, array, names, i) for i in range(len(names))])
-        return cls(values, names, stamps_of(data) if timed else None, data)
+            values = np.stack([column_floats(numbers, array, names, i) for i in range(len(names))])
+        return cls(values, names, stamps or (stamps_of(data) if timed else None), data)
 
-    def wrap(self, values: Array) -> Any:
+    def wrap(self, values: Array) -> Data:
         """Put (series, row) into the kind of container that came in, with its labels."""
         source = self.source
         if isinstance(source, pd.Series):
@@ -56,7 +77,8 @@ class Table:
             return type(source)(source.name, values[0], nan_to_null=source.has_nulls())
         if is_polars(source, "DataFrame"):
             nulls = any(column.has_nulls() for column in source)
-            return type(source)(dict(zip(self.names, values, strict=True)), nan_to_null=nulls)
+            columns = type(source)(dict(zip(self.names, values, strict=True)), nan_to_null=nulls)
+            return source.with_columns(columns)
         if plain_array(source).ndim > 1:  # scikit-learn wants an array for a list of rows.
             return values.T
         return values[0].tolist() if isinstance(source, list) else values[0]
@@ -67,7 +89,7 @@ def is_plain(array: Array) -> bool:
     return array.dtype.kind in "biuf" and not np.isinf(array).any()
 
 
-def read_columns(data: Any, name: str) -> tuple[list[Any], Array | None]:
+def read_columns(data: Data, name: str) -> tuple[list[Any], Array | None]:
     """Return the names of the columns, and (row, column) unless their types differ."""
     if issparse(data):
         raise DataError(f"{name} is a sparse matrix. Convert it with {name}.toarray().")
@@ -96,7 +118,7 @@ def read_columns(data: Any, name: str) -> tuple[list[Any], Array | None]:
     return names, array
 
 
-def column_floats(data: Any, array: Array | None, names: list[Any], i: int) -> Array:
+def column_floats(data: Data, array: Array | None, names: list[Any], i: int) -> Array:
     """Convert one column, naming it and the first bad position in any error."""
     if array is not None:
         column = array[:, i]
@@ -105,7 +127,8 @@ def column_floats(data: Any, array: Array | None, names: list[Any], i: int) -> A
     index = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
 
     def place(row: int) -> str:
-        labelled = index is not None and not isinstance(index, pd.RangeIndex)
-        return f"position {row}" + (f" ({index[row]})" if index is not None and labelled else "")
+        if index is None or isinstance(index, pd.RangeIndex):
+            return f"position {row}"
+        return f"position {row} ({index[row]})"
 
     return as_floats(column, f"Column {names[i]!r}", place)

@@ -1,5 +1,7 @@
 """Indexes as businesses make them, and the grid's answers in their terms."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -40,7 +42,7 @@ def fiscal_ends(first_year, years, weeks, month=1, nearest=True, long_period=-1)
     latest = month_ends + pd.Timedelta(days=3 if nearest else 0)
     year_ends = latest - pd.to_timedelta((latest.day_of_week - 5) % 7, "D")
     ends = []
-    for before, after in zip(year_ends[:-1], year_ends[1:], strict=True):
+    for before, after in pairwise(year_ends):
         lengths = np.array(weeks)
         lengths[long_period] += (after - before).days // 7 - 52
         ends += list(before + pd.to_timedelta(7 * lengths.cumsum(), "D"))
