@@ -1,37 +1,44 @@
 """The sktime forecaster that filters, lets any model forecast, and integrates back."""
 
-from dataclasses import replace
+from itertools import product
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skseason._parameters import check_flag, refuse
+from skseason._parameters import refuse
 from skseason._typing import Harmonics, Periods
-from skseason.decision.alerts import warn_undecided
-from skseason.fitted.arguments import blank_warmup, store_arguments
+from skseason.fitted.arguments import store_arguments
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
-from skseason.fitted.state import FilterState, fit_table
-from skseason.sktime._clock import overlaid
-from skseason.sktime._input import admit, admit_features
-from skseason.sktime._model import Model
-from skseason.timeline.table import Table
+from skseason.fitted.state import FilterState
+from skseason.forecast.floor import check_nonnegative
+from skseason.forecast.model import Forecast
+from skseason.sktime import _frames, _version_1
+from skseason.sktime._batch import Batch
+from skseason.sktime._entrance import Entrance, mark_as_fitted
+from skseason.sktime._features import Features
+from skseason.sktime._filters import fixed_periods
+from skseason.sktime._input import PANDAS_MTYPES
+from skseason.sktime._pooled import Pooled
+from skseason.sktime._timetable import Horizon, Timetable
 
 
-class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
+class SeasonalForecaster(Versioned, Reporting, Entrance):
     """Filter a series, forecast the result with any forecaster, and return levels.
 
     It predicts every step up to the end of the horizon, integrates, and then selects, so sparse
     and in-sample horizons are right. Intervals combine the filter, the autocorrelation of the
     filtered series and the error of the estimated terms, for any inner forecaster.
 
+    Panels, hierarchies and several columns are fitted in one batch, and known by name.
+
     Parameters
     ----------
     forecaster : sktime forecaster, optional
-        The model for the filtered series. The default is a fast autoregression.
+        The model for the filtered series. The default is a fast autoregression. Each series gets
+        a clone, unless it pools: then one sees all the series, standardized.
     sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, decision
         As in :class:`skseason.SeasonalFilter`.
     warmup : {"backcast", "nan"}, default="backcast"
@@ -41,13 +48,19 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         Give ``forecaster`` the numeric columns of ``X`` filtered like the series. Use it for
         features that act on the level, such as a promotion, whose effect would otherwise be
         carried forward. The default autoregression finds this out by itself.
+    nonnegative : bool or "auto", default="auto"
+        Put a floor at 0 under forecasts and bounds. ``"auto"`` does so for each series whose
+        history has no negative value.
 
     Attributes
     ----------
     decisions_ : list of Decision
         The decision for each series.
     forecaster_ : sktime forecaster or None
-        The fitted inner forecaster. For several series, see sktime's ``forecasters_``.
+        The fitted inner forecaster of one series, or the pooled one of several.
+    forecasters_ : pandas.DataFrame
+        For several series, a fitted ``SeasonalForecaster`` for each, by instance and column.
+        They are copies, made on first use.
 
     Examples
     --------
@@ -63,8 +76,9 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
     _tags: ClassVar[dict[str, Any]] = {
         "authors": "skseason developers",
         "maintainers": "skseason developers",
-        "y_inner_mtype": "pd.Series",
-        "X_inner_mtype": "pd.DataFrame",
+        "y_inner_mtype": [*PANDAS_MTYPES, "pd.Series"],
+        "X_inner_mtype": PANDAS_MTYPES,
+        "capability:multivariate": True,
         "requires-fh-in-fit": False,
         "X-y-must-have-same-index": False,
         "capability:exogenous": True,
@@ -75,6 +89,9 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
     forecaster: Any
     warmup: str
     filter_features: bool
+    nonnegative: bool | str
+    _batch: Batch
+    _views: pd.DataFrame | None = None
 
     def __init__(
         self,
@@ -92,6 +109,7 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
         decision: Any = None,
         warmup: str = "backcast",
         filter_features: bool = False,
+        nonnegative: bool | str = "auto",
     ) -> None:
         store_arguments(self, locals())
         super().__init__()
@@ -99,121 +117,109 @@ class SeasonalForecaster(Versioned, Reporting, BaseForecaster):
             self.clone_tags(forecaster, ["requires-fh-in-fit", "capability:insample"])
             self.set_tags(**{"capability:pred_int:insample": self.get_tag("capability:insample")})
 
-    def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:
-        """Decide and estimate the filter, and fit the inner forecaster to its output.
+    @property
+    def forecasters_(self) -> pd.DataFrame:
+        """A fitted forecaster for each series, laid out as sktime's broadcasting does."""
+        names = self._batch.timetable.names
+        if not names.is_panel and len(names.columns) == 1:
+            raise AttributeError("Only a forecaster of several series has forecasters_.")
+        if self._views is None:
+            views = np.empty(len(names.series), dtype=object)
+            for series in range(len(views)):
+                views[series] = self._view(series)
+            rows = names.instances if names.is_panel else ["forecasters"]
+            columns = names.columns if len(names.columns) > 1 else ["forecasters"]
+            self._views = pd.DataFrame(views.reshape(len(rows), -1), pd.Index(rows), columns)
+        return self._views
 
-        Parameters
-        ----------
-        y : series, panel or hierarchy
-            In any of sktime's formats, or as :class:`skseason.SeasonalFilter` takes it.
-        X : pandas.DataFrame, optional
-            Exogenous features.
-        fh : optional
-            The horizon, if the inner forecaster needs it now.
+    def get_fitted_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the fitted attributes, and with ``deep`` those of the parts and of each series."""
+        found: dict[str, Any] = super().get_fitted_params(deep)
+        if "forecasters" in found:
+            table = self.forecasters_
+            for cell, view in zip(product(table.index, table), table.to_numpy().flat, strict=True):
+                row, column = (repr(name) if isinstance(name, str) else name for name in cell)
+                key = f"forecasters.loc[{row},{column}]"
+                found[key] = view
+                own = view.get_fitted_params(deep)
+                found.update({f"{key}__{name}": value for name, value in own.items()})
+        return found
 
-        Returns
-        -------
-        SeasonalForecaster
-            The fitted forecaster.
-        """
-        super().fit(admit(y, "y")[0], admit_features(X), fh)
-        if self._gather():
-            warn_undecided(self._fitted_state().names, self.decisions_)
-        return self
-
-    def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
-        """Add observed rows, and move the cutoff to the last of them.
-
-        Parameters
-        ----------
-        y, X
-            As in :meth:`fit`.
-        update_params : bool, default=True
-            Decide and fit again on the whole history. False keeps the decision and every
-            coefficient, and only carries the filter and the inner forecaster forward.
-
-        Returns
-        -------
-        SeasonalForecaster
-            The updated forecaster.
-        """
-        self.check_is_fitted()
-        if y is not None and len(y):
-            y, X = admit(y, "y")[0], admit_features(X)
-            if hasattr(self, "_model") and self._model.placed:
-                y, X = (self._labelled(rows) for rows in (y, X))
-        super().update(y, X, update_params)
-        self._gather()
-        return self
-
-    def _labelled(self, rows: Any) -> Any:
-        """Label new rows as the fitted ones are. Rows without labels follow the cutoff."""
-        clock = self._model.clock
-        if isinstance(rows, np.ndarray):
-            make = pd.Series if rows.ndim == 1 else pd.DataFrame
-            return make(rows, clock.labels(clock.known + np.arange(len(rows))))
-        return clock.relabelled(rows) if isinstance(rows, pd.Series | pd.DataFrame) else rows
-
-    def _gather(self) -> bool:
-        """Collect the decisions if sktime has given each series a forecaster of its own."""
-        if several := hasattr(self, "forecasters_"):
-            self.decisions_ = [one.decisions_[0] for one in self.forecasters_.to_numpy().ravel()]
-        return several
-
-    def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> Self:
-        self._rows = y
-        return self._fit_rows(y, X, fh, getattr(y.index, "freq", None))
-
-    def _fit_rows(self, y: pd.Series, X: pd.DataFrame | None, fh: Any, frequency: Any) -> Self:
+    def _fit(self, y: Any, X: pd.DataFrame | None, fh: ForecastingHorizon | None) -> Self:
         if self.forecaster is not None and not isinstance(self.forecaster, BaseForecaster):
             refuse("forecaster", "None or an sktime forecaster", self.forecaster)
-        blank = blank_warmup(self.warmup)
-        filters, _ = fit_table(self, Table.read(y, "y"))
-        unfitted = Model(
-            filters, y, X, frequency, check_flag("filter_features", self.filter_features)
-        )
-        self._model = unfitted.fitted(self.forecaster, fh, blank)
-        self.decisions_, self.forecaster_ = list(filters.decisions), self._model.inner
-        return self
+        check_nonnegative(self.nonnegative)
+        timetable = Timetable.of(pd.DataFrame(y), fixed_periods(self))
+        return self._hold(Batch.fit(self, timetable, X, fh))
 
-    def _update(self, y: pd.Series, X: Any = None, update_params: bool = True) -> Self:
-        model = self._model
-        self._rows, X = overlaid(self._rows, y.rename(model.y.name)), overlaid(model.X, X)
-        # Rows after the new cutoff are set aside, so that no forecast looks ahead.
-        series = self._rows.loc[: y.index[-1]]
-        if update_params or not model.placed:
-            return self._fit_rows(series, X, self._fh, model.frequency)
-        self._model = replace(model, y=series, X=X).carried_forward(y.index[0])
-        return self
+    def _update(self, y: Any, X: pd.DataFrame | None = None, update_params: bool = True) -> Self:
+        batch = self._batch
+        frame = pd.DataFrame(y).set_axis(batch.timetable.names.columns, axis=1)
+        advance = batch.refitted if update_params else batch.carried_forward
+        return self._hold(advance(self, batch.timetable.place(frame, "y"), X, self._fh))
 
-    def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> pd.Series:
-        forecast = self._model.forecast(fh, X)
-        return pd.Series(forecast.levels(), forecast.labels, name=self._model.y.name)
+    def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> pd.DataFrame:
+        forecast, horizon = self._forecast(fh, X, spread=False)
+        return _frames.by_column(forecast.point(), self._batch.timetable.names, horizon)
 
-    def _predict_quantiles(self, fh: Any, X: Any, alpha: list[float]) -> pd.DataFrame:
-        forecast = self._model.forecast(fh, X, spread=True)
-        columns = pd.MultiIndex.from_product([[self._column], alpha])
-        return pd.DataFrame(forecast.levels(ndtri(alpha)).T, forecast.labels, columns)
+    def _predict_quantiles(
+        self, fh: ForecastingHorizon, X: pd.DataFrame | None, alpha: list[float]
+    ) -> pd.DataFrame:
+        forecast, horizon = self._forecast(fh, X, spread=True)
+        names = self._batch.timetable.names
+        return _frames.by_quantile(forecast.quantiles(alpha), alpha, names, horizon)
 
-    def _predict_var(self, fh: Any = None, X: Any = None, cov: bool = False) -> pd.DataFrame:
-        forecast = self._model.forecast(fh, X, spread=True)
+    def _predict_var(
+        self, fh: ForecastingHorizon, X: pd.DataFrame | None = None, cov: bool = False
+    ) -> pd.DataFrame:
+        forecast, horizon = self._forecast(fh, X, spread=True)
         if cov:
-            return pd.DataFrame(forecast.covariance(), forecast.labels, forecast.labels)
-        return pd.DataFrame({self._column: forecast.variance()}, forecast.labels)
+            return _frames.by_step(forecast.covariance(), self._batch.timetable.names, horizon)
+        return _frames.by_column(forecast.variance(), self._batch.timetable.names, horizon)
 
-    @property
-    def _column(self) -> Any:
-        return 0 if self._model.y.name is None else self._model.y.name
+    def _forecast(
+        self, fh: ForecastingHorizon, X: pd.DataFrame | None, spread: bool
+    ) -> tuple[Forecast, Horizon]:
+        horizon = self._batch.timetable.horizon(fh)
+        return self._batch.forecast(horizon, X, self.nonnegative, spread), horizon
+
+    def _hold(self, batch: Batch) -> Self:
+        self._batch, self._views = batch, None
+        self.decisions_ = list(batch.filters.decisions)
+        if len(self.decisions_) == 1 or isinstance(batch.inner, Pooled):
+            self.forecaster_ = None if batch.inner is None else batch.inner.of_series(0)
+        return self
+
+    def _view(self, series: int) -> "SeasonalForecaster":
+        view: SeasonalForecaster = self.clone()
+        batch = self._batch.single(series)
+        if self.decision is not None:
+            view.decision = batch.filters.decisions[0]
+        mark_as_fitted(view, batch.timetable.current.frame, self._fh)
+        return view._hold(batch)
+
+    def _seen(self) -> tuple[Timetable, Features | None]:
+        return self._batch.timetable, self._batch.features
+
+    def _takes_features(self) -> bool:
+        if isinstance(self.forecaster, BaseForecaster):
+            return bool(self.forecaster.get_tag("capability:exogenous"))
+        return True
 
     def _fitted_state(self) -> FilterState:
         self.check_is_fitted()
-        if not hasattr(self, "forecasters_"):
-            return self._model.filters
-        table = self.forecasters_
-        names = [
-            (row, column) if table.shape[1] > 1 else row for row in table.index for column in table
-        ]
-        return FilterState.joined([one._model.filters for one in table.to_numpy().ravel()], names)
+        return self._batch.filters
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return {name: state[name] for name in state if name not in ("_views", _version_1.SAVED)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if state["format_version"] == 1 and "_batch" not in state:
+            batch = _version_1.migrate(self)
+            if batch is not None:
+                self._hold(batch)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

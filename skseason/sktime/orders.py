@@ -6,12 +6,16 @@ import pandas as pd
 from sktime.param_est.base import BaseParamFitter
 
 from skseason._typing import Harmonics, Periods
+from skseason.exceptions import DataError
 from skseason.fitted.arguments import store_arguments
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
-from skseason.fitted.state import FilterState, fit_table
+from skseason.fitted.state import FilterState
+from skseason.sktime._entrance import undone_on_error
+from skseason.sktime._filters import fit_filters, fixed_periods
 from skseason.sktime._input import admit
-from skseason.timeline.table import Table
+from skseason.sktime._labelling import index_of_observed
+from skseason.sktime._timetable import Timetable
 
 
 class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
@@ -84,11 +88,39 @@ class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
         SeasonalOrders
             The fitted estimator.
         """
-        super().fit(admit(X, "X")[0])
+        given = admit(X, "X")
+        if given.frame.shape[1] > 1 or given.frame.index.nlevels > 1:
+            raise DataError(
+                "SeasonalOrders takes one series, but X holds several. decide(X) gives the d and "
+                "D of each."
+            )
+        with undone_on_error(self):
+            super().fit(given.frame.iloc[:, 0])
         return self
 
+    def update(self, X: Any, y: Any = None) -> Self:
+        """Add observed rows, and decide again on the whole series.
+
+        Parameters
+        ----------
+        X, y
+            As in :meth:`fit`. Rows without time labels follow the fitted ones.
+
+        Returns
+        -------
+        SeasonalOrders
+            The updated estimator.
+        """
+        self.check_is_fitted()
+        if X is None or not len(X):
+            return self
+        timetable = Timetable.of(pd.DataFrame(self._X), fixed_periods(self))
+        given = timetable.names.with_all_columns(admit(X, "X"), "X")
+        rows = timetable.place(given.frame.set_axis(index_of_observed(given, timetable)), "X")
+        return self.fit(timetable.extended(rows).seen.frame)
+
     def _fit(self, X: pd.Series) -> Self:
-        self._filters, _ = fit_table(self, Table.read(X))
+        self._filters = fit_filters(self, Timetable.of(X.to_frame(), fixed_periods(self)), None)
         (decision,) = self.decisions_ = list(self._filters.decisions)
         self.d_, self.D_, self.sp_ = decision.d, decision.D, round(decision.parts[0].sp)
         return self

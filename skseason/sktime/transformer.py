@@ -1,42 +1,45 @@
 """The sktime transformer, for ``*`` pipelines and for panels."""
 
-import inspect
+from enum import Enum
 from typing import Any, ClassVar, Self
 
-import numpy as np
 import pandas as pd
-from sktime.forecasting.base import BaseForecaster
 from sktime.transformations.base import BaseTransformer
 
 from skseason._typing import Array, Harmonics, Periods
-from skseason.exceptions import DataError
-from skseason.fitted.alignment import Alignment, check_unlabelled
-from skseason.fitted.arguments import blank_warmup, options_of, store_arguments
-from skseason.fitted.pinning import periods_of
+from skseason.fitted.alignment import check_unlabelled
+from skseason.fitted.arguments import blank_warmup, store_arguments
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
-from skseason.sktime._input import admit
-from skseason.timeline.grid import Grid, check_distinct
-from skseason.timeline.panel import Panel
-from skseason.timeline.rows import Rows
+from skseason.sktime._composites import Memory, Moved
+from skseason.sktime._entrance import undone_on_error
+from skseason.sktime._filters import fit_filters, fixed_periods
+from skseason.sktime._input import PANDAS_MTYPES, admit
+from skseason.sktime._names import Names
+from skseason.sktime._placing import Placing
+from skseason.sktime._timetable import Timetable
 
-_PROBABILISTIC = ("predict_interval", "predict_quantiles", "predict_var", "predict_proba")
+
+class _Omitted(Enum):
+    """sktime's composites always pass ``y``, even if it is None. That is how they are known."""
+
+    Y = "omitted"
 
 
 class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
     """Test each series' seasonality and filter it, in sktime pipelines and on panels.
 
-    A pipeline hides the skipped steps of a sparse horizon, and passes interval bounds as if they
-    were forecasts. Where that would give a wrong answer this class raises an error: use
-    :class:`SeasonalForecaster`, which has neither limit.
+    ``SeasonalTransformer() * forecaster`` is a :class:`SeasonalPipeline`, which is right for any
+    horizon and gives intervals. A pipeline that sktime builds hides the skipped steps of a sparse
+    horizon, and passes interval bounds as if they were forecasts, so there both are refused.
 
     Parameters
     ----------
     sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, decision
         As in :class:`skseason.SeasonalFilter`.
     warmup, unlabelled
-        As in :class:`skseason.SeasonalFilter`. Rows of a panel are always placed by label.
+        As in :class:`skseason.SeasonalFilter`.
 
     Attributes
     ----------
@@ -56,7 +59,7 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
     _tags: ClassVar[dict[str, Any]] = {
         "authors": "skseason developers",
         "maintainers": "skseason developers",
-        "X_inner_mtype": ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"],
+        "X_inner_mtype": PANDAS_MTYPES,
         "fit_is_empty": False,
         "transform-returns-same-time-index": True,
         "capability:inverse_transform": True,
@@ -70,6 +73,9 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
     decision: Any
     warmup: str
     unlabelled: str
+    _filters: FilterState
+    _levels: list[Any] | None = None
+    _cutoffs: Array | None = None  # The times known, where a composite has moved them back.
 
     def __init__(
         self,
@@ -105,11 +111,12 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         SeasonalTransformer
             The fitted transformer.
         """
-        super().fit(admit(X, "X")[0])
+        with undone_on_error(self):
+            super().fit(admit(X, "X").frame)
         return self
 
-    def transform(self, X: Any, y: Any = None) -> Any:
-        """Filter the training rows, rows that follow them, or both.
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """Fit, and filter the training rows.
 
         Parameters
         ----------
@@ -121,32 +128,51 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         series, panel or hierarchy
             The filtered values, in the form of ``X``.
         """
-        admitted, back = admit(X, "X")
-        return back(super().transform(admitted))
+        given = admit(X, "X")
+        rows = self.fit(X, y)._placing().by_label(given.frame)
+        return given.wrap(self._filters.transform(rows, blank_warmup(self.warmup)))
 
-    def inverse_transform(self, X: Any, y: Any = None) -> Any:
+    def transform(self, X: Any, y: Any = _Omitted.Y) -> Any:
+        """Filter the training rows, rows that follow them, or both.
+
+        Parameters
+        ----------
+        X : series, panel or hierarchy
+            Any of the fitted series and columns, in any order.
+        y : optional
+            Passed by sktime's composites.
+
+        Returns
+        -------
+        series, panel or hierarchy
+            The filtered values, in the form of ``X``.
+        """
+        self.check_is_fitted()
+        return self._transform(X, y)
+
+    def inverse_transform(self, X: Any, y: Any = _Omitted.Y) -> Any:
         """Turn filtered values, or a forecast of them, back into levels.
 
         Parameters
         ----------
         X, y
-            As in :meth:`fit`.
+            As in :meth:`transform`.
 
         Returns
         -------
         series, panel or hierarchy
             The levels, in the form of ``X``.
         """
-        admitted, back = admit(X, "X")
-        return back(super().inverse_transform(admitted))
+        self.check_is_fitted()
+        return self._inverse_transform(X, y)
 
-    def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
+    def update(self, X: Any, y: Any = _Omitted.Y, update_params: bool = True) -> Self:
         """Add observed rows to the history.
 
         Parameters
         ----------
         X, y
-            As in :meth:`fit`.
+            As in :meth:`transform`.
         update_params : bool, default=True
             Makes no difference. The filter stays as it was fitted, because the next step of a
             pipeline still holds the values that it produced.
@@ -156,104 +182,71 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         SeasonalTransformer
             The updated transformer.
         """
-        # Without update_params, sktime would not pass the rows on at all.
-        super().update(admit(X, "X")[0], update_params=True)
-        return self
+        self.check_is_fitted()
+        return self._update(X, y)
+
+    def __mul__(self, other: Any) -> Any:
+        """Chain a forecaster or another transformer after this one."""
+        from skseason.sktime.pipeline import chained
+
+        return chained(self, other)
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> Self:
         blank_warmup(self.warmup)
         check_unlabelled(self.unlabelled)
-        options, panel = options_of(self), Panel.from_index(X.index)
-        found, positions = panel.place(periods_of(options, self.decision))
-        grids: list[Grid | None] = []
-        for name, grid in zip(panel.names, found, strict=True):
-            if isinstance(grid, ValueError):
-                raise grid if name is None else type(grid)(f"Series {name!r}: {grid}")
-            grids += [grid] * X.shape[1]
-        self._instances, self._columns = panel.names.tolist(), X.columns.tolist()
-        names = [
-            column if name is None else name if X.shape[1] == 1 else (name, column)
-            for name in self._instances
-            for column in self._columns
-        ]
-        rows = _rows(X, panel.series, positions)
-        self._filters = FilterState.fit(names, grids, rows, options, self.decision)
-        self._training = positions if self._instances == [None] else positions[:0]
+        timetable = Timetable.of(X, fixed_periods(self))
+        names, positions = timetable.names, timetable.seen.position
+        self._instances, self._columns, self._levels = names.instances, names.columns, names.levels
+        self._training = positions[:0] if names.is_panel else positions
+        self._filters, self._memory = fit_filters(self, timetable, None), Memory()
         self.decisions_ = list(self._filters.decisions)
         return self
 
-    def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        z = self._filters.transform(self._place(X), blank_warmup(self.warmup))
-        return pd.DataFrame(z.T, X.index, X.columns)
+    def _transform(self, X: Any, y: Any = _Omitted.Y) -> Any:
+        given, blank = admit(X, "X", self._levels), blank_warmup(self.warmup)
+        if y is _Omitted.Y:
+            return given.wrap(self._filters.transform(self._placing().levels(given), blank))
+        rows = self._placing(composite=True).levels(given)
+        z = self._memory.before_transform(self._moved(), rows).transform(rows, blank)
+        self._memory.transformed(self._moved(), rows)
+        return given.wrap(z)
 
-    def _inverse_transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        caller, blank = _calling_forecaster(), blank_warmup(self.warmup)
-        rows, state = self._place(X, filtered=blank), self._filters
-        # Only steps that build on each other are a problem: not in-sample ones, nor the first.
-        if caller in _PROBABILISTIC and state.accumulates(rows):
-            raise DataError(
-                "The pipeline passes interval bounds through the inverse filter, which makes their "
-                "widths wrong. Use SeasonalForecaster(forecaster) instead of "
-                "SeasonalTransformer() * forecaster."
-            )
-        return pd.DataFrame(state.invert(rows, blank, strict=bool(caller)).T, X.index, X.columns)
+    def _inverse_transform(self, X: Any, y: Any = _Omitted.Y) -> Any:
+        given, blank = admit(X, "X", self._levels), blank_warmup(self.warmup)
+        if y is _Omitted.Y:
+            return given.wrap(self._filters.invert(self._placing().filtered(given, blank), blank))
+        rows = self._placing(composite=True).filtered(given, blank)
+        filters = self._memory.before_inverse(self._moved(), rows)
+        # Bounds come in frames, and go wrong only where one step builds on another.
+        if isinstance(X, pd.DataFrame) and filters.accumulates(rows):
+            self._memory.refuse_bounds(rows, y)
+        return given.wrap(filters.invert(rows, blank, strict=True))
 
-    def _update(self, X: pd.DataFrame, y: Any = None) -> Self:
-        self._filters = self._filters.extended(self._place(X))
+    def _update(self, X: Any, y: Any = _Omitted.Y) -> Self:
+        composite = y is not _Omitted.Y
+        rows = self._placing(composite).observed(admit(X, "X", self._levels))
+        moved = self._moved().extended(rows)
+        self._filters, self._memory = moved.filters, Memory()
+        self._cutoffs = moved.known if composite else None
         return self
 
-    def _place(self, X: pd.DataFrame, filtered: bool | None = None) -> Rows:
-        width, panel = len(self._columns), Panel.from_index(X.index)
-        if X.shape[1] != width or (set(X) == set(self._columns) and list(X) != self._columns):
-            raise DataError(
-                f"X has the columns {list(X)}, but the fitted ones are {self._columns}. "
-                "Pass the same columns in the same order."
-            )
-        places = {name: i for i, name in enumerate(self._instances)}
-        if unknown := [name for name in panel.names if name not in places]:
-            raise DataError(
-                f"X holds the series {unknown[0]!r}, which was not fitted. Each series has a "
-                "filter of its own: fit on all of them."
-            )
-        if self._instances == [None] and not _calling_forecaster():
-            alignment = Alignment(self._filters, self._training, self.unlabelled)
-            return alignment.rows(panel.stamps, X.to_numpy(float).T, filtered)
-        instances = np.array([places[name] for name in panel.names])
-        positions = np.empty(len(X), dtype=np.int64)
-        placed: dict[Any, Array] = {}
-        for series, instance in enumerate(instances):
-            rows, grid = panel.rows_of(series), self._filters.grids[instance * width] or Grid()
-            if (key := (grid, panel.time[rows].tobytes())) not in placed:
-                placed[key] = grid.positions(stamps := panel.stamps_of(series))
-                check_distinct(stamps, placed[key])
-            positions[rows] = placed[key]
-        return _rows(X, instances[panel.series], positions)
+    def _moved(self) -> Moved:
+        return Moved(self._filters, self._filters.known if self._cutoffs is None else self._cutoffs)
+
+    def _placing(self, composite: bool = False) -> Placing:
+        names = Names(self._instances, self._columns, self._levels)
+        return Placing(names, self._filters, self._training, self.unlabelled, composite)
 
     def _fitted_state(self) -> FilterState:
         self.check_is_fitted()
         return self._filters
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "_filters" in state and "_memory" not in state:  # Format version 1.
+            self._memory = Memory()
+
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
         """Return the settings that sktime's conformance suite runs."""
         return [{}, {"sp": 4, "unit_roots": "all", "damping": 0.5}, {"sp": 2, "test": "hegy"}]
-
-
-def _rows(X: pd.DataFrame, instances: Array, positions: Array) -> Rows:
-    series = instances * X.shape[1] + np.arange(X.shape[1])[:, None]
-    return Rows(*np.broadcast_arrays(series, positions, X.to_numpy(float).T))
-
-
-def _calling_forecaster() -> str | None:
-    """Name the public method of the nearest forecaster on the stack, if there is one.
-
-    Nothing in the data tells interval bounds from a forecast, so the caller has to.
-    """
-    frame = inspect.currentframe()
-    while frame := frame and frame.f_back:
-        method = frame.f_code.co_name
-        if method in ("fit", "update", "predict", *_PROBABILISTIC) and isinstance(
-            frame.f_locals.get("self"), BaseForecaster
-        ):
-            return method
-    return None

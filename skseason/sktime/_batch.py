@@ -1,0 +1,209 @@
+"""All the series behind a forecaster: their filters, their models, and their forecast."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sktime.forecasting.base import ForecastingHorizon
+
+from skseason._parameters import check_flag
+from skseason._typing import Array
+from skseason.fitted.arguments import blank_warmup
+from skseason.fitted.state import FilterState
+from skseason.forecast.model import Forecast, ForecastModel
+from skseason.sktime._features import Features
+from skseason.sktime._feed import Feed
+from skseason.sktime._filters import fit_filters, fixed_periods
+from skseason.sktime._inner import Separate, needs_horizon
+from skseason.sktime._pooled import Pooled, is_pooled
+from skseason.sktime._timetable import Horizon, Placed, Timetable
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """The default model is always fitted, since it also models any inner forecaster's errors."""
+
+    timetable: Timetable
+    features: Features | None
+    filters: FilterState
+    model: ForecastModel
+    inner: Separate | Pooled | None = None
+    through_gap: bool = False  # Whether the inner forecaster cannot forecast across a last gap.
+    filter_features: bool = False
+
+    @classmethod
+    def fit(
+        cls,
+        estimator: Any,
+        timetable: Timetable,
+        X: pd.DataFrame | None,
+        fh: ForecastingHorizon | None,
+    ) -> "Batch":
+        """Fit everything, with the options of a ``SeasonalForecaster``."""
+        return cls._without_inner(estimator, timetable, X)._with_inner(estimator, fh)
+
+    @classmethod
+    def _without_inner(
+        cls, estimator: Any, timetable: Timetable, X: pd.DataFrame | None
+    ) -> "Batch":
+        blank = blank_warmup(estimator.warmup)
+        filter_features = check_flag("filter_features", estimator.filter_features)
+        features = None if X is None else Features.of(X, timetable)
+        filters = fit_filters(estimator, timetable, features)
+        values = None
+        if features is not None:
+            values = features.values(features.aligned(timetable, filters.origin, filters.known))
+        model = ForecastModel.fit(filters, values, blank_warmup=blank)
+        return cls(timetable, features, filters, model, filter_features=filter_features)
+
+    def _with_inner(self, estimator: Any, fh: ForecastingHorizon | None) -> "Batch":
+        forecaster = estimator.forecaster
+        if forecaster is None:
+            return self
+        pooled = len(self.filters.names) > 1 and is_pooled(forecaster)
+        fixed = fh is not None and needs_horizon(forecaster)
+        batch = replace(self, through_gap=pooled or fixed)
+        feed, start = batch._feed(self.features, self.filters.known), self.model.start
+        steps = np.zeros_like(start)
+        if fh is not None:
+            last = self._times(self.timetable.horizon(fh)).max(axis=1)
+            steps = np.maximum(last - feed.stop + 1, 1)
+        if pooled:
+            return replace(batch, inner=Pooled.fit(forecaster, feed, start, steps))
+        inner = Separate.fit(forecaster, feed, start, steps, estimator.get_config())
+        return replace(batch, inner=inner)
+
+    def refitted(
+        self, estimator: Any, rows: Placed, X: pd.DataFrame | None, fh: ForecastingHorizon | None
+    ) -> "Batch":
+        """Add rows, and decide and fit again."""
+        timetable = self.timetable.extended(rows)
+        everything = np.ones(len(timetable.grids), dtype=bool)
+        timetable = timetable.regridded(fixed_periods(estimator), everything)
+        return Batch.fit(estimator, timetable, self._all_features(X), fh)
+
+    def carried_forward(
+        self, estimator: Any, rows: Placed, X: pd.DataFrame | None, fh: ForecastingHorizon | None
+    ) -> "Batch":
+        """Add rows, and run the filters and the inner forecasters on, changing no coefficient."""
+        timetable = self.timetable.extended(rows)
+        X = None if self.features is None else self._all_features(X)
+        stepless = np.array([not grid.step for grid in timetable.grids])
+        if stepless.any():
+            timetable = timetable.regridded(fixed_periods(estimator), stepless)
+        features = self.features
+        if X is not None and features is not None:
+            features = replace(features, seen=timetable.place(X, "X"))
+        # One label gives no grid and no value gives no origin: such series are yet to be fitted.
+        instance = timetable.instance_of_series
+        unplaced = stepless[instance] | np.isnan(self.filters.history).all(axis=1)
+        filters, changed = self._extended(timetable, rows, unplaced)
+        batch = replace(self, timetable=timetable, features=features, filters=filters)
+        if unplaced.any():
+            batch = batch._with_fresh(estimator, unplaced, fh)
+        if batch.inner is None:
+            return batch
+        feed = batch._feed(features, batch.filters.known)
+        before = Feed(self.timetable, self.filters, self.through_gap).stop
+        start = np.minimum.reduce([before, changed, feed.stop - 1])
+        start = np.minimum(np.maximum(start, batch.model.start), feed.stop - 1)
+        return replace(batch, inner=batch.inner.updated(feed, start))
+
+    def forecast(
+        self, horizon: Horizon, X: pd.DataFrame | None, nonnegative: bool | str, spread: bool
+    ) -> Forecast:
+        """Predict every step up to the end of the horizon, integrate, and select."""
+        times, features = self._times(horizon), self.features
+        if features is not None:
+            ahead = horizon.positions.max(axis=1) - self.timetable.cutoffs
+            features = features.with_rows(X, self.timetable, ahead)
+        lengths = times.max(axis=1) + 1
+        feed, values = self._feed(features, lengths), None
+        if features is not None and feed.rows is not None:
+            values = features.values(feed.rows)
+            if self.inner is None:
+                steps = np.arange(feed.rows.shape[1])
+                future = (steps >= self.filters.known[:, None]) & (steps < lengths[:, None])
+                features.warn_of_missing(feed.rows[future])
+        path = variance = None
+        if self.inner is not None:
+            path = self.inner.predict(feed, times, self.model.start)
+            if spread:
+                variance = self.inner.variance(feed, times, self.model.needs_variance(self.filters))
+        return self.model.forecast(
+            self.filters,
+            times,
+            values,
+            nonnegative=nonnegative,
+            inner=path,
+            inner_variance=variance,
+            through_gap=self.through_gap,
+        )
+
+    def single(self, series: int) -> "Batch":
+        """Select one series."""
+        timetable = self.timetable.single(series)
+        instance = self.timetable.instance_of_series[series]
+        return replace(
+            self,
+            timetable=timetable,
+            features=None if self.features is None else self.features.single(instance),
+            filters=FilterState.joined([self.filters.take([series])], timetable.names.series),
+            model=self.model.take(np.array([series])),
+            inner=None if self.inner is None else self.inner.single(series),
+        )
+
+    def _times(self, horizon: Horizon) -> Array:
+        positions = horizon.positions[self.timetable.instance_of_series]
+        return np.asarray(positions - self.filters.origin[:, None])
+
+    def _feed(self, features: Features | None, lengths: Array) -> Feed:
+        feed = Feed(self.timetable, self.filters, self.through_gap)
+        if features is None:
+            return feed
+        rows = features.aligned(self.timetable, self.filters.origin, lengths)
+        return replace(feed, X=features.seen.frame, rows=rows, filter_features=self.filter_features)
+
+    def _all_features(self, X: pd.DataFrame | None) -> pd.DataFrame | None:
+        if self.features is None:
+            return X
+        return self.features.with_labelled(X, self.timetable).seen.frame
+
+    def _extended(
+        self, timetable: Timetable, rows: Placed, unplaced: Array
+    ) -> tuple[FilterState, Array]:
+        """Return the filters at the new cutoffs, and the first time at which each has changed."""
+        first = self.timetable.cutoffs + 1
+        np.minimum.at(first, rows.instance, rows.position)
+        current = timetable.current
+        fresh = current.take(np.flatnonzero(current.position >= first[current.instance])).rows()
+        fresh = type(fresh)(*(part[~unplaced[fresh.series]] for part in fresh))
+        filters = self.filters.extended(fresh) if fresh.values.size else self.filters
+        instance = timetable.instance_of_series
+        known = np.maximum(timetable.cutoffs[instance] - filters.origin + 1, 1)
+        filters = filters.until(np.where(unplaced, filters.known, known))
+        return filters, np.where(unplaced, 0, first[instance] - filters.origin)
+
+    def _with_fresh(self, estimator: Any, chosen: Array, fh: ForecastingHorizon | None) -> "Batch":
+        """Fit the marked series from the start, and leave the others as they are."""
+        features = self.features
+        filters = fit_filters(estimator, self.timetable, features)
+        values = None
+        if features is not None:
+            values = features.values(features.aligned(self.timetable, filters.origin, filters.known))
+        model = ForecastModel.fit(filters, values, blank_warmup=blank_warmup(estimator.warmup))
+        places = np.arange(len(chosen)) + np.where(chosen, len(chosen), 0)
+        batch = replace(
+            self,
+            filters=FilterState.joined([self.filters, filters]).take(places),
+            model=ForecastModel.joined([self.model, model]).take(places),
+        )
+        if isinstance(self.inner, Pooled):
+            feed = Feed(batch.timetable, batch.filters, self.through_gap)
+            return replace(batch, inner=self.inner.rescaled(feed, chosen))
+        if self.inner is None or np.isnan(batch.filters.history[chosen]).all():
+            return batch
+        fresh = batch._with_inner(estimator, fh).inner
+        assert isinstance(fresh, Separate)
+        return replace(batch, inner=self.inner.with_those_of(fresh, chosen))

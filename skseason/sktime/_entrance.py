@@ -1,0 +1,251 @@
+"""Every way into a forecaster: each matches names and places rows before sktime sees them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
+
+from skseason.sktime import _labelling
+from skseason.sktime._features import Features
+from skseason.sktime._input import PANDAS_MTYPES, Foreign, Given, admit, admit_features, series_name
+from skseason.sktime._timetable import Placed, Timetable
+
+
+@contextmanager
+def undone_on_error(estimator: object) -> Iterator[None]:
+    """Leave an estimator as it was if the block raises. Fitted parts are replaced, not changed."""
+    # sktime empties some of its dictionaries in place.
+    before = {
+        name: copy(value) if isinstance(value, dict) else value
+        for name, value in vars(estimator).items()
+    }
+    try:
+        yield
+    except BaseException:
+        vars(estimator).clear()
+        vars(estimator).update(before)
+        raise
+
+
+class _Idle(BaseForecaster):
+    """Fits nothing, so that only sktime's own records of the data are made."""
+
+    _tags: ClassVar[dict[str, Any]] = {
+        "y_inner_mtype": PANDAS_MTYPES,
+        "requires-fh-in-fit": False,
+        "capability:multivariate": True,
+        "capability:missing_values": True,
+    }
+    _config: ClassVar[dict[str, Any]] = {"remember_data": True}
+
+    def _fit(self, y: pd.DataFrame, X: None, fh: ForecastingHorizon | None) -> Self:
+        return self
+
+
+def mark_as_fitted(forecaster: BaseForecaster, y: Any, fh: ForecastingHorizon | None) -> None:
+    """Make sktime take a forecaster for fitted on ``y``, with its cutoff and its container."""
+    tags, config = forecaster.get_tags(), forecaster.get_config()
+    vars(forecaster).update(vars(_Idle().fit(y, fh=fh)))
+    own = {name: tag for name, tag in tags.items() if tag != forecaster.get_tag(name, None, False)}
+    forecaster.set_tags(**own).set_config(**config)
+
+
+class Entrance(BaseForecaster):
+    """sktime pairs series by position, and labels rows that have no labels from 0."""
+
+    _foreign: Foreign | None = None
+
+    def _seen(self) -> tuple[Timetable, Features | None]:
+        """Return the rows of ``y`` and of ``X`` so far."""
+        raise NotImplementedError
+
+    def _takes_features(self) -> bool:
+        raise NotImplementedError
+
+    def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:
+        """Decide and estimate the filters, and fit the model to their output.
+
+        Parameters
+        ----------
+        y : series, panel or hierarchy
+            In any of sktime's formats, or as :class:`skseason.SeasonalFilter` takes it.
+        X : pandas.DataFrame, optional
+            Exogenous features. Rows without time labels go with those of ``y``, in order.
+        fh : optional
+            The horizon, if the inner forecaster needs it now.
+
+        Returns
+        -------
+        self
+            The fitted forecaster.
+        """
+        given = admit(y, "y")
+        if X is not None:
+            features = admit_features(X, list(given.frame.index.names))
+            X = _labelling.paired(features, given, given.frame.index)
+            X = features.frame if X is None else X
+        y = given.frame.to_numpy() if given.is_array else given.for_sktime(given.frame)
+        with undone_on_error(self):
+            super().fit(y, X if self._takes_features() else None, fh)
+            self._foreign = given.foreign
+        return self
+
+    def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
+        """Add observed rows, and move each of their series' cutoff to its last one.
+
+        Parameters
+        ----------
+        y : series, panel or hierarchy
+            Rows of any of the fitted series, in any order. Rows without time labels, or under a
+            fresh ``0..k`` index, follow the cutoff unless they repeat the history.
+        X : pandas.DataFrame, optional
+            Exogenous features.
+        update_params : bool, default=True
+            Fit again on the whole history. False keeps the decisions and every coefficient, and
+            only carries the filters and the inner forecaster forward.
+
+        Returns
+        -------
+        self
+            The updated forecaster.
+        """
+        self.check_is_fitted()
+        if y is None or not len(y):
+            super().update(None)
+            return self
+        given, rows, X = self._labelled(y, X)
+        # Series without new rows repeat their last one, so that sktime finds them all.
+        current = self._seen()[0].current
+        ends = current.ends()
+        idle = ends[~np.isin(current.instance[ends], rows.instance)]
+        frame = current.take(idle).overlaid(rows).frame if idle.size else rows.frame
+        with undone_on_error(self):
+            super().update(given.for_sktime(frame), X, update_params)
+            self._foreign = given.foreign
+        return self
+
+    def predict(self, fh: Any = None, X: Any = None) -> Any:
+        """Forecast the levels.
+
+        Parameters
+        ----------
+        fh : optional
+            Any steps or time labels. Steps count from each series' own cutoff.
+        X : pandas.DataFrame, optional
+            The features for every step up to the end of the horizon, unless passed before.
+
+        Returns
+        -------
+        series, panel or hierarchy
+            The forecasts, in the container of ``y``.
+        """
+        found = self._predicted(super().predict, fh, X)
+        if isinstance(found, pd.Series) and found.name is None:
+            return found.rename(series_name(self._seen()[0].names.columns[0]))
+        return found if self._foreign is None else self._foreign.wrap(found)
+
+    def predict_interval(self, fh: Any = None, X: Any = None, coverage: Any = 0.9) -> pd.DataFrame:
+        """Return intervals with the given ``coverage``; see :meth:`predict`."""
+        return self._predicted(super().predict_interval, fh, X, coverage=coverage)
+
+    def predict_quantiles(self, fh: Any = None, X: Any = None, alpha: Any = None) -> pd.DataFrame:
+        """Return the quantiles at ``alpha``; see :meth:`predict`."""
+        return self._predicted(super().predict_quantiles, fh, X, alpha=alpha)
+
+    def predict_var(self, fh: Any = None, X: Any = None, cov: bool = False) -> pd.DataFrame:
+        """Return the variances, or with ``cov`` the covariances between steps."""
+        return self._predicted(super().predict_var, fh, X, cov=cov)
+
+    def predict_proba(self, fh: Any = None, X: Any = None, marginal: bool = True) -> Any:
+        """Return normal distributions around the forecasts, with their variances."""
+        return self._predicted(super().predict_proba, fh, X, marginal=marginal)
+
+    def fit_predict(self, y: Any, X: Any = None, fh: Any = None, X_pred: Any = None) -> Any:
+        """Do :meth:`fit` and then :meth:`predict`. ``X`` may cover the horizon too."""
+        with undone_on_error(self):
+            return self.fit(y, X, fh).predict(fh, X_pred)
+
+    def update_predict_single(
+        self, y: Any = None, fh: Any = None, X: Any = None, update_params: bool = True
+    ) -> Any:
+        """Do :meth:`update` and then :meth:`predict`. ``X`` may cover the horizon too."""
+        if y is None or not len(y):
+            return super().update_predict_single(None, fh, X)
+        with undone_on_error(self):
+            return self.update(y, X, update_params).predict(fh)
+
+    def update_predict(
+        self,
+        y: Any,
+        cv: Any = None,
+        X: Any = None,
+        update_params: bool = True,
+        reset_forecaster: bool = True,
+    ) -> Any:
+        """Update and predict for each window of ``cv``, as sktime's forecasters do."""
+        self.check_is_fitted()
+        given, rows, X = self._labelled(y, X)
+        with undone_on_error(self):
+            y = given.for_sktime(rows.frame)
+            return super().update_predict(y, cv, X, update_params, reset_forecaster)
+
+    def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
+        """Return ``y`` less its predictions: by default, the history's one-step errors."""
+        self.check_is_fitted()
+        timetable = self._seen()[0]
+        if y is None:
+            rows = timetable.current
+        else:
+            given, rows, X = self._labelled(y, X)
+        # A copy is asked, so that the horizon of earlier calls stays in place.
+        labels = rows.frame.index.get_level_values(-1).unique().sort_values()
+        asked = copy(self)
+        found = Entrance.predict(asked, ForecastingHorizon(labels, is_relative=False), X)
+        predicted = admit(found, "y").frame
+        if not isinstance(found, pd.Series | pd.DataFrame) or self._foreign is not None:
+            predicted.index = timetable.horizon(asked.fh).index
+        residuals = rows.frame - predicted.reindex(rows.frame.index).to_numpy()
+        if y is not None:
+            return residuals.to_numpy() if given.is_array else given.for_sktime(residuals)
+        return residuals.iloc[:, 0].rename(found.name) if np.ndim(found) == 1 else residuals
+
+    def score(self, y: Any, X: Any = None, fh: Any = None) -> float:
+        """Return the mean absolute percentage error of the forecasts of ``y``."""
+        self.check_is_fitted()
+        if isinstance(y, pd.Series | pd.DataFrame):
+            y = self._labelled(y, None)[1].frame
+        return float(super().score(y, X, fh))
+
+    def _predicted(self, method: Any, fh: Any, X: Any, **arguments: Any) -> Any:
+        self.check_is_fitted()
+        timetable, features = self._seen()
+        if X is None or features is None:
+            X = None
+        else:
+            X = _labelling.named(admit_features(X, timetable.names.levels), timetable.names, "X")
+        with undone_on_error(self):
+            return method(fh, X, **arguments)
+
+    def _labelled(
+        self, y: Any, X: Any
+    ) -> tuple[Given, Placed, pd.DataFrame | None]:
+        """Put ``y`` and ``X`` under the fitted names and their right time labels."""
+        timetable, features = self._seen()
+        given = timetable.names.with_all_columns(admit(y, "y", timetable.names.levels), "y")
+        index = _labelling.index_of_observed(given, timetable)
+        rows = timetable.place(given.frame.set_axis(index), "y")
+        if X is None or not self._takes_features():
+            return given, rows, None
+        admitted = admit_features(X, timetable.names.levels)
+        frame = _labelling.paired(admitted, given, index)
+        if frame is None:
+            frame = _labelling.named(admitted, timetable.names, "X")
+        if features is None or not len(frame):
+            return given, rows, frame if len(frame) else None
+        ahead = timetable.extended(rows).cutoffs - timetable.cutoffs
+        placed = _labelling.exogenous(features.conformed(frame), timetable, features.seen, ahead)
+        return given, rows, placed.frame

@@ -1,0 +1,216 @@
+"""The pipeline that ``*`` builds from a seasonal filter and a forecaster."""
+
+from copy import deepcopy
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
+from sktime.forecasting.compose import TransformedTargetForecaster
+from sktime.transformations.adapt import TabularToSeriesAdaptor
+from sktime.transformations.base import BaseTransformer
+from sktime.transformations.compose import TransformerPipeline
+
+from skseason._typing import Array
+from skseason.fitted.reporting import Reporting
+from skseason.fitted.saved import Versioned
+from skseason.forecast.floor import check_nonnegative
+from skseason.sktime._entrance import Entrance
+from skseason.sktime._features import Features
+from skseason.sktime._filters import fixed_periods
+from skseason.sktime._run import Run, with_frequency
+from skseason.sktime._timetable import Timetable
+from skseason.sktime.transformer import SeasonalTransformer
+
+
+class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
+    """A ``TransformedTargetForecaster`` that is right behind a seasonal filter.
+
+    ``SeasonalTransformer() * forecaster`` and ``SeasonalFilter() * forecaster`` return one. It
+    asks the forecaster for every step up to the end of the horizon, and its intervals are those
+    of :class:`SeasonalForecaster`. It knows series by name, and rows by time.
+
+    Parameters
+    ----------
+    steps : list
+        Transformers and one forecaster, as sktime's pipeline takes them.
+    nonnegative : bool or "auto", default="auto"
+        As in :class:`SeasonalForecaster`.
+
+    Examples
+    --------
+    >>> from sktime.datasets import load_airline
+    >>> from sktime.forecasting.naive import NaiveForecaster
+    >>> from skseason.sktime import SeasonalTransformer
+    >>> pipeline = SeasonalTransformer(unit_roots="all", damping=0) * NaiveForecaster()
+    >>> pipeline.fit(load_airline()).predict([3, 15]).round().tolist()
+    [446.0, 473.0]
+    >>> pipeline.predict_interval([3, 15]).shape
+    (2, 2)
+    """
+
+    _tags: ClassVar[dict[str, Any]] = {
+        "authors": "skseason developers",
+        "maintainers": "skseason developers",
+    }
+    steps_: list[tuple[str, Any]]
+    _timetable: Timetable
+    _features: Features | None
+
+    def __init__(self, steps: list[Any], *, nonnegative: bool | str = "auto") -> None:
+        self.nonnegative = nonnegative
+        super().__init__(steps)
+        self.steps_ = [(name, _with_labels(step)) for name, step in self.steps_]
+        if self._filter_place() is not None:
+            insample = self.get_tag("capability:insample")
+            self.set_tags(**{"capability:pred_int": True, "capability:pred_int:insample": insample})
+
+    def __mul__(self, other: Any) -> Any:
+        return _ours(super().__mul__(other), self.nonnegative)
+
+    def __rmul__(self, other: Any) -> Any:
+        return _ours(super().__rmul__(other), self.nonnegative)
+
+    def _fit(self, y: pd.DataFrame, X: pd.DataFrame | None, fh: ForecastingHorizon | None) -> Self:
+        check_nonnegative(self.nonnegative)
+        place = self._filter_place()
+        periods = () if place is None else fixed_periods(self.steps_[place][1])
+        self._timetable = Timetable.of(y, periods)
+        self._features = None if X is None else Features.of(X, self._timetable)
+        X = None if self._features is None else self._features.seen.frame
+        z = y
+        for _, step in self.transformers_pre_:
+            z = step.fit_transform(X=z, y=X)
+        self.forecaster_.fit(z, X, None if fh is None else self._run().steps(fh).filled)
+        for _, step in self.transformers_post_:
+            y = step.fit_transform(X=y, y=X)
+        return self
+
+    def _update(
+        self, y: pd.DataFrame, X: pd.DataFrame | None = None, update_params: bool = True
+    ) -> Self:
+        rows = self._timetable.place(y, "y")
+        if self._features is None:
+            X = None
+        else:
+            self._features = self._features.with_labelled(X, self._timetable)
+            seen = self._features.seen
+            if X is not None or (seen.position[seen.ends()] >= rows.position[rows.ends()]).all():
+                X = seen.frame.iloc[self._features.rows_at(rows.instance, rows.position)]
+                X = X.set_axis(y.index)
+        self._timetable = self._timetable.extended(rows)
+        # Copies are updated, so that an error changes nothing.
+        self.steps_ = deepcopy(self.steps_)
+        super()._update(with_frequency(y, self.forecaster_.cutoff), X, update_params)
+        return self
+
+    def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None = None) -> pd.DataFrame:
+        found, X = self._run().point(fh, X)
+        for _, step in self.transformers_post_:
+            found = step.transform(X=found, y=X)
+        return found
+
+    def _predict_quantiles(
+        self, fh: ForecastingHorizon, X: pd.DataFrame | None, alpha: list[float]
+    ) -> pd.DataFrame:
+        if self._filter_place() is None:
+            return super()._predict_quantiles(fh, X, alpha)
+        return self._run().quantiles(fh, X, alpha)
+
+    def _predict_interval(
+        self, fh: ForecastingHorizon, X: pd.DataFrame | None, coverage: list[float]
+    ) -> pd.DataFrame:
+        alpha = [0.5 + side * share / 2 for share in coverage for side in (-1, 1)]
+        bounds = self._predict_quantiles(fh, X, alpha)
+        columns = bounds.columns.unique(0), coverage, ["lower", "upper"]
+        return bounds.set_axis(pd.MultiIndex.from_product(columns), axis=1)
+
+    def _predict_var(
+        self, fh: ForecastingHorizon, X: pd.DataFrame | None = None, cov: bool = False
+    ) -> pd.DataFrame:
+        if self._filter_place() == 0:
+            return self._run().variance(fh, X, cov)
+        # Behind an unknown change of scale, only quantiles carry over.
+        quartiles = self._predict_quantiles(fh, X, [0.25, 0.75])
+        spread: Array = np.diff(quartiles.to_numpy(float))[:, ::2] / (2 * ndtri(0.75))
+        return pd.DataFrame(spread**2, quartiles.index, quartiles.columns.unique(0))
+
+    def _predict_proba(
+        self, fh: ForecastingHorizon, X: pd.DataFrame | None, marginal: bool = True
+    ) -> Any:
+        # The pipeline's own would pass quantiles through the inverse filter.
+        return BaseForecaster._predict_proba(self, fh=fh, X=X, marginal=marginal)
+
+    def _filter_place(self) -> int | None:
+        for place, (_, step) in enumerate(self.transformers_pre_):
+            if isinstance(step, SeasonalTransformer):
+                return place
+        return None
+
+    def _run(self) -> Run:
+        steps = [step for _, step in self.transformers_pre_]
+        parts = self._timetable, self._features, self.nonnegative
+        return Run(steps, self._filter_place(), self.forecaster_, *parts)
+
+    def _seen(self) -> tuple[Timetable, Features | None]:
+        return self._timetable, self._features
+
+    def _takes_features(self) -> bool:
+        return bool(self.get_tag("capability:exogenous"))
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's conformance suite runs."""
+        from sktime.forecasting.trend import TrendForecaster
+
+        given = SeasonalTransformer(2, unit_roots="all", damping=0.5)
+        return [{"steps": [step, TrendForecaster()]} for step in (SeasonalTransformer(), given)]
+
+
+class _Chain(TransformerPipeline):
+    """Transformers that include a seasonal filter, and are still to meet their forecaster."""
+
+    def __mul__(self, other: Any) -> Any:
+        if isinstance(other, BaseForecaster):
+            return _ours(other.__rmul__(self))
+        return _ours(super().__mul__(other))
+
+    def __rmul__(self, other: Any) -> Any:
+        return _ours(super().__rmul__(other))
+
+
+class _LabelledFilter(SeasonalTransformer):
+    """Stands in for sktime's adaptor around a ``SeasonalFilter``, which would strip the labels."""
+
+    @property
+    def transformer_(self) -> SeasonalTransformer:
+        """The fitted filter, where the adaptor has it."""
+        fitted = SeasonalTransformer()
+        vars(fitted).update(vars(self))
+        return fitted
+
+
+def chained(step: Any, other: Any) -> Any:
+    """Return ``step * other``, for a seasonal filter of either library."""
+    if not isinstance(step, BaseTransformer):
+        if not isinstance(other, BaseForecaster | BaseTransformer):
+            return NotImplemented
+        step = TabularToSeriesAdaptor(step)
+    if isinstance(other, BaseForecaster):
+        return _ours(other.__rmul__(step))
+    return _ours(BaseTransformer.__mul__(step, other))
+
+
+def _ours(composite: Any, nonnegative: bool | str = "auto") -> Any:
+    """Rebuild one of sktime's chains as ours."""
+    if type(composite) is TransformedTargetForecaster:
+        return SeasonalPipeline(composite.steps, nonnegative=nonnegative)
+    return _Chain(composite.steps) if type(composite) is TransformerPipeline else composite
+
+
+def _with_labels(step: Any) -> Any:
+    inner = step.transformer if isinstance(step, TabularToSeriesAdaptor) else None
+    if isinstance(inner, Reporting) and hasattr(inner, "inverse_transform"):
+        return _LabelledFilter(**inner.get_params(deep=False))
+    return step
