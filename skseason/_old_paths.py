@@ -12,6 +12,7 @@ from types import ModuleType
 # For each old module: the names that pickles take from it, and where those are now.
 _MOVED = {
     "skseason.estimators._state": {"restore_state": "skseason.fitted.state"},
+    "skseason.sktime._model": {"restore_model": "skseason.sktime._version_1"},
 }
 
 

@@ -1,5 +1,6 @@
 """The scikit-learn transformer that decides and filters each column."""
 
+import importlib
 from typing import Any, Self
 
 import numpy as np
@@ -214,6 +215,11 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         _, _, rows = self._read(X, updating=True)
         self._state = self._state.extended(rows)
         return self
+
+    def __mul__(self, other: Any) -> Any:
+        """Chain an sktime forecaster or transformer after this filter."""
+        # Loaded by name and late, since the scikit-learn classes do not depend on sktime.
+        return importlib.import_module("skseason.sktime.pipeline").chained(self, other)
 
     def _fit(self, table: Table) -> Rows:
         blank_warmup(self.warmup)

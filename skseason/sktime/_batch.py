@@ -191,7 +191,9 @@ class Batch:
         filters = fit_filters(estimator, self.timetable, features)
         values = None
         if features is not None:
-            values = features.values(features.aligned(self.timetable, filters.origin, filters.known))
+            values = features.values(
+                features.aligned(self.timetable, filters.origin, filters.known)
+            )
         model = ForecastModel.fit(filters, values, blank_warmup=blank_warmup(estimator.warmup))
         places = np.arange(len(chosen)) + np.where(chosen, len(chosen), 0)
         batch = replace(

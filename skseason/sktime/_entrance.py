@@ -66,6 +66,9 @@ class Entrance(BaseForecaster):
     def _takes_features(self) -> bool:
         raise NotImplementedError
 
+    def _expect(self, y: pd.Series | pd.DataFrame) -> None:
+        """Prepare for new rows in this container."""
+
     def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:
         """Decide and estimate the filters, and fit the model to their output.
 
@@ -123,8 +126,10 @@ class Entrance(BaseForecaster):
         ends = current.ends()
         idle = ends[~np.isin(current.instance[ends], rows.instance)]
         frame = current.take(idle).overlaid(rows).frame if idle.size else rows.frame
+        y = given.for_sktime(frame)
         with undone_on_error(self):
-            super().update(given.for_sktime(frame), X, update_params)
+            self._expect(y)
+            super().update(y, X, update_params)
             self._foreign = given.foreign
         return self
 
@@ -230,9 +235,7 @@ class Entrance(BaseForecaster):
         with undone_on_error(self):
             return method(fh, X, **arguments)
 
-    def _labelled(
-        self, y: Any, X: Any
-    ) -> tuple[Given, Placed, pd.DataFrame | None]:
+    def _labelled(self, y: Any, X: Any) -> tuple[Given, Placed, pd.DataFrame | None]:
         """Put ``y`` and ``X`` under the fitted names and their right time labels."""
         timetable, features = self._seen()
         given = timetable.names.with_all_columns(admit(y, "y", timetable.names.levels), "y")

@@ -41,7 +41,9 @@ class Features:
         missing = [name for name in fitted if name not in given]
         if not missing:
             return X[self.seen.frame.columns]
-        if len(missing) == len(given) == len(fitted) and (are_unnamed(given) or are_unnamed(fitted)):
+        if len(missing) == len(given) == len(fitted) and (
+            are_unnamed(given) or are_unnamed(fitted)
+        ):
             return X.set_axis(fitted, axis=1)
         raise DataError(f"X lacks the column {missing[0]!r}. Pass all of {fitted}.")
 
@@ -80,7 +82,9 @@ class Features:
             )
         return rows
 
-    def aligned(self, timetable: Timetable, origin: Array, lengths: Array, warn: bool = True) -> Array:
+    def aligned(
+        self, timetable: Timetable, origin: Array, lengths: Array, warn: bool = True
+    ) -> Array:
         """Find the row for each (series, time), where times count from ``origin``."""
         instance = timetable.instance_of_series
         known = timetable.cutoffs[instance] - origin + 1

@@ -144,9 +144,8 @@ def _sorted_series(stamps: Stamps | None, count: int) -> tuple[pd.Index, Array]:
 
 
 def _sorted_panel(index: pd.MultiIndex, levels: list[Any] | None) -> tuple[pd.Index, Array]:
-    if levels and list(index.names) != levels and set(index.names) == set(levels):
-        if len(set(levels)) == index.nlevels:
-            index = index.reorder_levels(levels)
+    if levels and set(index.names) == set(levels) and len(set(levels)) == index.nlevels:
+        index = index.reorder_levels([index.names.index(name) for name in levels])
     if not len(index):
         raise DataError("The panel has no rows. Pass at least one.")
     panel = Panel.from_index(index)

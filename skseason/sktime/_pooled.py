@@ -141,9 +141,9 @@ class Pooled:
             labels = feed.index(0, feed.stop[0] + first, feed.stop[0] + last)
         else:
             labels = pd.RangeIndex(self.end + first, self.end + last)
-        codes = np.concatenate(
-            [np.arange(count) for count in counts]
-        ) + np.repeat(start - feed.stop - first, counts)
+        codes = np.concatenate([np.arange(count) for count in counts]) + np.repeat(
+            start - feed.stop - first, counts
+        )
         outer = pd.MultiIndex.from_frame(self.keys)
         return pd.MultiIndex(
             [*outer.levels, labels],
@@ -160,7 +160,7 @@ class Pooled:
 
 
 def _keys(feed: Feed) -> pd.DataFrame:
-    """Number the series, under the upper levels of a hierarchy, by which some models pool."""
+    """Give the series numbers, under the upper levels of a hierarchy, by which some models pool."""
     instances = pd.Index(feed.timetable.names.instances)
     instance = feed.timetable.instance_of_series
     upper = {

@@ -127,7 +127,7 @@ class Run:
     def _forecast(
         self, filtered: _Filtered, asked: pd.DataFrame
     ) -> tuple[Forecast, tuple[Array, Array]]:
-        """Model the errors at the rows of ``asked``, and say where its (column, row) lie in that."""
+        """Model the errors at the rows of ``asked``, and find its (column, row) in the result."""
         state, predicted, rows = self._state, self._rows(filtered.frame), self._rows(asked)
         # Raises if the forecaster has left out a step that others build on.
         state.invert(predicted, strict=True)

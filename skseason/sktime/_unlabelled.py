@@ -1,4 +1,4 @@
-"""Rows that merely count from 0: do they start where the series did, or follow it?"""
+"""Whether rows that merely count from 0 start where the series did, or follow it."""
 
 import warnings
 

@@ -90,6 +90,7 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
     warmup: str
     filter_features: bool
     nonnegative: bool | str
+    _y: pd.Series | pd.DataFrame
     _batch: Batch
     _views: pd.DataFrame | None = None
 
@@ -200,6 +201,12 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
 
     def _seen(self) -> tuple[Timetable, Features | None]:
         return self._batch.timetable, self._batch.features
+
+    def _expect(self, y: pd.Series | pd.DataFrame) -> None:
+        # sktime cannot join a Series to the frame that it remembers, or the other way round.
+        if getattr(self, "_y", None) is not None:
+            frame = pd.DataFrame(self._y)
+            self._y = frame if isinstance(y, pd.DataFrame) else frame.iloc[:, 0].rename(y.name)
 
     def _takes_features(self) -> bool:
         if isinstance(self.forecaster, BaseForecaster):

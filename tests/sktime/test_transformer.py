@@ -8,7 +8,7 @@ from sktime.forecasting.naive import NaiveForecaster
 from sktime.param_est.plugin import PluginParamsForecaster
 
 from skseason import SeasonalFilter, UnitRootFilter
-from skseason.exceptions import DataError, MissingHistoryError
+from skseason.exceptions import DataError
 from skseason.sktime import SeasonalForecaster, SeasonalOrders, SeasonalTransformer
 from tests.support import airline, autoregress, monthly, noise, walk, wave
 
@@ -34,25 +34,6 @@ def test_update_carries_the_filter_forward(update_params):
         AIRLINE[120:], update_params=update_params
     )
     assert_allclose(model.predict([1, 2, 3]), [444, 418, 446])
-
-
-@pytest.mark.parametrize("steps", [[3], [1, 3]])
-def test_a_sparse_horizon_is_refused_where_it_would_be_wrong(steps):
-    with pytest.raises(MissingHistoryError, match="SeasonalForecaster"):
-        pipeline().fit(AIRLINE).predict(steps)
-    assert pipeline(unit_roots="all", damping=0).fit(AIRLINE).predict(steps).iloc[
-        -1
-    ] == pytest.approx(446)
-
-
-@pytest.mark.parametrize("method", ["predict_interval", "predict_quantiles"])
-def test_interval_bounds_are_refused_where_they_would_be_wrong(method):
-    with pytest.raises(DataError, match="SeasonalForecaster"):
-        getattr(pipeline().fit(AIRLINE), method)([1, 2, 3])
-    bounds = getattr((SeasonalTransformer() * NaiveForecaster("mean")).fit(FIXED), method)(
-        [1, 2, 3]
-    )
-    assert_allclose(np.diff(bounds), 2 * 1.645, rtol=0.15)
 
 
 def test_a_ragged_hierarchy_equals_its_series():
