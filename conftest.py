@@ -1,5 +1,6 @@
 """Settings for the tests and for the examples in the docstrings."""
 
+import importlib.util
 import os
 import sys
 
@@ -9,6 +10,13 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 # The tests run in several processes, and their matrices are too small to gain from threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+# Their docstrings can be read only where the library is installed. Their tests skip themselves.
+collect_ignore = [
+    f"skseason/{library}"
+    for library in ("darts", "mlforecast")
+    if importlib.util.find_spec(library) is None
+]
 
 
 @pytest.fixture(autouse=True)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         HEGYTest,
         LongPeriodTest,
         OCSBTest,
+        PanelFilter,
         RootDiagnostic,
         SeasonalFilter,
         SeasonalTargetRegressor,
@@ -33,6 +34,7 @@ __all__ = [
     "HEGYTest",
     "LongPeriodTest",
     "OCSBTest",
+    "PanelFilter",
     "Part",
     "RootDiagnostic",
     "SeasonalFilter",
@@ -49,12 +51,13 @@ _old_paths.register()
 
 # Names load on first use, so that importing skseason loads neither scikit-learn nor sktime.
 _MODULES = ("exceptions", "plotting", "sktime", "stats")
+_EXTRAS = ("darts", "mlforecast")  # Not listed by dir(), since they may fail to import.
 _HOMES = {"decide": "batch", "UnitRootFilter": "filters"}
 _HOMES |= dict.fromkeys(["Decision", "Effect", "Evidence", "Part"], "decision")
 
 
 def __getattr__(name: str) -> Any:
-    if name in _MODULES:
+    if name in _MODULES or name in _EXTRAS:
         return importlib.import_module(f"skseason.{name}")
     if name in __all__:
         return getattr(importlib.import_module(f"skseason.{_HOMES.get(name, 'estimators')}"), name)

@@ -30,7 +30,8 @@ EXAMPLES = {
 
 
 def test_none_is_left_out():
-    assert {path.stem for path in (ROOT / "examples").glob("*.py")} == {*EXAMPLES, "dask_panel"}
+    tested_apart = {"dask_panel", "skforecast_recipe"}
+    assert {path.stem for path in (ROOT / "examples").glob("*.py")} == {*EXAMPLES, *tested_apart}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

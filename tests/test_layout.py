@@ -22,15 +22,17 @@ ROWS = [
     {"timeline"},
     {"fitted"},
     {"forecast"},
-    {"estimators", "sktime", "batch"},
+    {"estimators", "sktime", "mlforecast", "darts", "batch"},
     {"plotting"},
 ]
 ROW = {package: row for row, packages in enumerate(ROWS) for package in packages}
 # The packages, or files, that may import each library.
 FRAMES = {"timeline", "fitted", "forecast", "estimators", "sktime", "batch", "plotting"}
 USERS = {
-    "pandas": FRAMES | {"stats/_result.py"},
-    "sklearn": {"estimators"},
+    "pandas": FRAMES | {"mlforecast", "stats/_result.py"},
+    "sklearn": {"estimators", "mlforecast", "darts"},
+    "mlforecast": {"mlforecast"},
+    "darts": {"darts"},
     "sktime": {"sktime"},
     "joblib": {"batch", "stats/null/__main__.py"},
     "tqdm": {"batch", "stats/null/__main__.py"},

@@ -12,6 +12,7 @@ from skseason.estimators.hypotheses import (
     SignTest,
     StrengthTest,
 )
+from skseason.estimators.panel import PanelFilter
 from skseason.estimators.regressor import SeasonalTargetRegressor
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "HEGYTest",
     "LongPeriodTest",
     "OCSBTest",
+    "PanelFilter",
     "RootDiagnostic",
     "SeasonalFilter",
     "SeasonalTargetRegressor",

@@ -138,11 +138,23 @@ class FilterState:
         checks.warn_of_nonpositive(members, windows)
         return self.replaced(windows.series.tolist(), histories.extended(members, windows))
 
-    def transform(self, rows: Rows, blank_warmup: bool = False) -> Array:
-        """Filter rows. Where they overlap the history, their own values count."""
+    def observed(self, rows: Rows) -> Array:
+        """Return the values that the histories hold at the rows' places, or NaN."""
+        members, windows = self._touched(rows, "inverse")
+        y = np.full(len(windows.values), np.nan)
+        for block, width, taken, cells in _laid_out(members, windows):
+            y[taken] = block.past(width)[cells]
+        return windows.as_given(y, rows.values.shape)
+
+    def transform(self, rows: Rows, blank_warmup: bool = False, gaps: bool = False) -> Array:
+        """Filter rows. Where they overlap the history, their own values count.
+
+        With ``gaps``, steps that are skipped right after a history count as missing values.
+        """
         members, windows = self._touched(rows, "transform")
         checks.warn_of_nonpositive(members, windows)
-        checks.check_gaps(members, windows, inverse=False, strict=False)
+        if not gaps:
+            checks.check_gaps(members, windows, inverse=False, strict=False)
         z = np.full(len(windows.values), np.nan)
         for block, width, taken, cells in _laid_out(members, windows):
             y = block.past(width)

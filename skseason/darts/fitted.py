@@ -1,0 +1,163 @@
+"""darts' series, as rows of the fitted state: a member for each component of each series."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from darts import TimeSeries
+
+from skseason._typing import Array
+from skseason.decision.alerts import warn_undecided
+from skseason.exceptions import DataError
+from skseason.filters.recipe import degree_of
+from skseason.fitted import checks
+from skseason.fitted.parallel import Work, fit_in_parallel
+from skseason.fitted.pinning import Pin, periods_of, pinned_decisions
+from skseason.fitted.state import FilterState
+from skseason.timeline.grid import Grid
+from skseason.timeline.inference import infer_grid
+from skseason.timeline.rows import Rows
+from skseason.timeline.stamps import required_stamps
+
+
+@dataclass(frozen=True)
+class FittedSeries:
+    """The fitted filters, with what tells darts' series apart."""
+
+    state: FilterState
+    components: list[tuple[str, ...]]
+    statics: list[Hashable]
+
+    @classmethod
+    def fit(cls, listed: Sequence[TimeSeries], work: Work, pin: Pin) -> "FittedSeries":
+        """Fit every component of every series."""
+        if not listed:
+            raise DataError("There is no series to fit. Pass at least one.")
+        periods = periods_of(work.options, pin)
+        names: list[Hashable] = []
+        grids: list[Grid | None] = []
+        pieces = []
+        for place, series in enumerate(listed):
+            if series.is_stochastic:
+                raise DataError(
+                    f"Series {place} has {series.n_samples} samples, but a filter is fitted to "
+                    "observed values. Pass one sample, such as series.median()."
+                )
+            grid, positions = infer_grid(required_stamps(series.time_index), periods)
+            rows = Rows.wide(_values(series, list(series.components)), positions)
+            pieces.append([rows.series + len(names), rows.positions, rows.values])
+            names += [name if len(listed) == 1 else (place, name) for name in series.components]
+            grids += [grid] * series.width
+        rows = Rows(*(np.concatenate(field, axis=None) for field in zip(*pieces, strict=True)))
+        state = fit_in_parallel(names, grids, rows, pinned_decisions(pin, names), work, {})
+        if pin is None:
+            warn_undecided(names, state.decisions)
+        checks.warn_of_inflation(state.members)
+        return cls(state, [tuple(one.components) for one in listed], list(map(_statics, listed)))
+
+    @cached_property
+    def has_memory(self) -> bool:
+        """Whether any filter builds on earlier values."""
+        return any(map(degree_of, self.state.decisions))
+
+    def transform(self, series: TimeSeries, place: int) -> TimeSeries:
+        """Filter a series. Rows from before the fitted ones, which have no filter, are dropped."""
+        state = self._filters_of(series, place)
+        rows = _rows(state, series)
+        early = int((rows.positions[0] < state.origin.min()).sum())
+        if early < len(series) and not np.isnan(rows.values[:, :early]).all():
+            series = series[early:]
+            rows = _rows(state, series)
+        return _with_values(series, state.transform(rows))
+
+    def invert(
+        self, series: TimeSeries, place: int, insample: TimeSeries | None, one_step: bool
+    ) -> TimeSeries:
+        """Invert a series: as a path from where it starts, if ``insample`` says what it follows."""
+        state = self._filters_of(series, place)
+        rows = _rows(state, series)
+        if insample is not None:
+            past = _rows(state, insample, list(series.components))
+            if not one_step:
+                before = past.positions[0] < rows.positions[0, 0]
+                past = Rows(*(field[:, before] for field in past))
+            state = _after(state, past, rows.positions[0, 0])
+        return _with_values(series, state.invert(rows, strict=True))
+
+    def _filters_of(self, series: TimeSeries, place: int) -> FilterState:
+        """Return a filter for each sample of each component."""
+        given = list(series.components)
+        place = self._distinct.get((frozenset(given), _statics(series)), place)
+        fitted = self.components[place]
+        if set(given) == set(fitted):
+            order = [fitted.index(name) for name in given]
+        elif len(given) == len(fitted) == 1 and not given[0].startswith(f"{fitted[0]}_"):
+            order = [0]
+        else:
+            raise DataError(
+                f"The series has the components {given}, but the fitted ones are {list(fitted)}. "
+                "Quantiles and the parameters of a likelihood cannot be inverted: predict with "
+                "num_samples, invert, and take quantiles then."
+            )
+        return self.state.take(np.repeat(self._starts[place] + order, series.n_samples).tolist())
+
+    @cached_property
+    def _starts(self) -> Array:
+        return np.cumsum([0, *map(len, self.components)])
+
+    @cached_property
+    def _distinct(self) -> dict[Hashable, int]:
+        """The places of the series that their names and static covariates single out."""
+        marks = list(zip(map(frozenset, self.components), self.statics, strict=True))
+        counts = Counter(marks)
+        return {mark: place for place, mark in enumerate(marks) if counts[mark] == 1}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FittedSeries, (self.state, self.components, self.statics)
+
+
+def _after(state: FilterState, past: Rows, start: int) -> FilterState:
+    """Make filtered rows the end of the history. With none, it ends before ``start``."""
+    if np.isnan(past.values).all():
+        return state.until(start - state.origin)
+    earlier = state.until(past.positions[0, 0] - state.origin)
+    return earlier.extended(past._replace(values=earlier.invert(past)))
+
+
+def _rows(state: FilterState, series: TimeSeries, components: list[str] | None = None) -> Rows:
+    """Place a series, with its samples repeated where the filters have more."""
+    if components is None or not set(components) <= set(series.components):
+        components = list(series.components)
+    values = _values(series, components)
+    if len(values) != len(state.members):
+        if series.is_stochastic or len(state.members) % len(values):
+            raise DataError(
+                f"insample has the components {components} and {series.n_samples} sample(s), "
+                "which do not match the forecast's. Pass the transformed series that it follows."
+            )
+        values = np.repeat(values, len(state.members) // len(values), axis=0)
+    grid = state.members[0].grid or Grid()
+    return Rows.wide(values, grid.positions(required_stamps(series.time_index)))
+
+
+def _values(series: TimeSeries, components: list[str]) -> Array:
+    """Return (component and sample, time)."""
+    values = series.all_values(copy=False)[:, series.components.get_indexer(components)]
+    if np.isinf(values).any():
+        raise DataError(
+            f"The series with the components {components} holds an infinite value. "
+            "Correct it, or mark it as missing."
+        )
+    return np.array(values.reshape(len(series), -1).T, dtype=float)
+
+
+def _with_values(series: TimeSeries, values: Array) -> TimeSeries:
+    return series.with_values(values.T.reshape(series.shape).astype(series.dtype))
+
+
+def _statics(series: TimeSeries) -> Hashable:
+    covariates = series.static_covariates
+    return None if covariates is None else tuple(covariates.to_numpy().ravel().tolist())
