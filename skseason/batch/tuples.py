@@ -121,4 +121,5 @@ def _nested(item: object, depth: int) -> object:
     return [item] if depth == 2 and one_period else item
 
 
-make_array_nonempty.register(TupleDtype, lambda dtype: TupleArray([(), ()], dtype))
+_dask_examples: Any = make_array_nonempty
+_dask_examples.register(TupleDtype, lambda dtype: TupleArray([(), ()], dtype))

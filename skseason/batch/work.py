@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from skseason._typing import Array
 from skseason.decision.decision import Decision
 from skseason.policy.conclusion import undecided
 from skseason.policy.many_series import decide_batch
@@ -40,7 +41,7 @@ def as_frame(decisions: Sequence[Decision], names: pd.Index, one_period: bool) -
     types = dict(COLUMNS)
     if one_period:
         types.update(sp=float, damping=float)
-    columns = {
+    columns: dict[str, Array] = {
         name: np.fromiter((getattr(one, name) for one in decisions), dtype, len(decisions))
         for name, dtype in types.items()
     }

@@ -128,7 +128,7 @@ def _turns_often(column: Array) -> bool:
     finite = column[np.isfinite(column)]
     rises = finite[1:] > finite[:-1]
     turns = np.count_nonzero(rises[1:] != rises[:-1])
-    return turns >= _TURNING_SHARE * len(column) and len(np.unique(finite)) >= DISTINCTIVE
+    return bool(turns >= _TURNING_SHARE * len(column)) and len(np.unique(finite)) >= DISTINCTIVE
 
 
 def _repeats(hashes: Array) -> bool:

@@ -36,12 +36,12 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
     @contextmanager
     def _all_or_nothing(self) -> Iterator[None]:
         """Leave the estimator as it was, if fitting fails."""
-        before = dict(vars(self))
+        before = dict(self.__dict__)
         try:
             yield
         except BaseException:
-            vars(self).clear()
-            vars(self).update(before)
+            self.__dict__.clear()
+            self.__dict__.update(before)
             raise
 
     def _fit_target(self, X: Data, y: Data) -> Rows:
@@ -91,7 +91,8 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
                 rows = stamps.elapsed - self._first_number
                 if rows.min() >= 0:
                     check_distinct(stamps, rows)
-                    return alignment.continued(self._training, _within_limit(rows))[rows]
+                    positions = alignment.continued(self._training, _within_limit(rows))
+                    return np.asarray(positions[rows])
             stamps = None
         same_index = fresh and self._first_number == 0
         return alignment.positions(
@@ -116,8 +117,8 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
         if len(shape) == 2:
             check_feature_names(self, X, reset)
         elif reset:
-            vars(self).pop("n_features_in_", None)
-            vars(self).pop("feature_names_in_", None)
+            self.__dict__.pop("n_features_in_", None)
+            self.__dict__.pop("feature_names_in_", None)
         elif not isinstance(X, pd.Index) and getattr(self, "n_features_in_", 1) > 1:
             raise DataError(
                 f"X has shape {shape}, unlike the fitted one. Reshape your data to 2-D."

@@ -10,7 +10,7 @@ import pandas as pd
 from skseason._arrays import chunks, stacked
 from skseason._numbers import as_floats
 from skseason._parameters import is_sequence
-from skseason._typing import Array
+from skseason._typing import Array, Data
 from skseason.exceptions import DataError, LimitError, ParameterError
 from skseason.timeline.grid import Grid, period_of
 from skseason.timeline.inference import infer_grid
@@ -106,9 +106,9 @@ class Reader:
             )
         return frame.set_index(dated[0])
 
-    def _wide(self, data: object) -> Source:
+    def _wide(self, data: Data) -> Source:
         names, array = read_columns(data, "data")
-        grid, positions = None, np.arange(np.shape(data if array is None else array)[0])
+        grid, positions = None, np.arange(len(data if array is None else array))
         if (stamps := stamps_of(data)) is not None:
             grid, positions = infer_grid(stamps, self.periods)
         times = positions - positions.min()

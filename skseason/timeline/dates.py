@@ -2,6 +2,7 @@
 
 import datetime as dt
 from numbers import Integral
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from skseason.timeline import zones
 from skseason.timeline.grid import Grid
 from skseason.timeline.stamps import first_days
 
-Label = int | str | dt.date | dt.timedelta | np.datetime64 | pd.Period
+Label: TypeAlias = int | str | dt.date | dt.timedelta | np.datetime64 | pd.Period
 
 _MONTH_END = 30
 # Labels this far into a month stand for the middle, or for the end, of their quarter or year.

@@ -56,19 +56,21 @@ class Grid:
         self._check_alike(stamps)
         if stamps.per_day < self.per_day:
             finer = self.per_day // stamps.per_day
-            ticks = {"elapsed": stamps.elapsed * finer, "wall": stamps.wall * finer}
-            stamps = replace(stamps, per_day=self.per_day, **ticks)
-        placed = [self.locate(ticks) for ticks in self._readings(stamps)]
-        for positions, exact in placed:
+            elapsed, wall = stamps.elapsed * finer, stamps.wall * finer
+            stamps = replace(stamps, elapsed=elapsed, wall=wall, per_day=self.per_day)
+        readings = self._readings(stamps)
+        fits = []
+        for ticks in readings:
+            positions, exact = self.locate(ticks)
             if exact.all():
                 return positions
-        positions, exact = max(placed, key=lambda one: one[1].sum())
+            fits.append(exact)
         if self.clock in ("month", "half_month"):  # Any time in a month stands for it.
-            inside = [self._in_step(ticks).all() for ticks in self._readings(stamps)]
-            if any(inside):
-                return placed[inside.index(True)][0]
-            exact = self._in_step(self._readings(stamps)[0])
-        raise self._off_grid(stamps, int(exact.argmin()))
+            fits = [self._in_step(ticks) for ticks in readings]
+            for ticks, inside in zip(readings, fits, strict=True):
+                if inside.all():
+                    return self.locate(ticks)[0]
+        raise self._off_grid(stamps, int(max(fits, key=np.count_nonzero).argmin()))
 
     def locate(self, ticks: Array) -> tuple[Array, Array]:
         """Return the position of each tick of the clock, and whether a label would lie there.
@@ -189,6 +191,8 @@ class Grid:
         if self.clock in ("elapsed", "session"):
             return [stamps.elapsed]
         if self.zone is None or (self.zoned and not stamps.zoned):
+            return [stamps.wall]
+        if self.zone == stamps.zone and not (stamps.wall % self.per_day).any():
             return [stamps.wall]
         if self.clock != "wall" or self.step >= self.per_day:
             # A date is the same date in any zone, unless it is one of ours in disguise.

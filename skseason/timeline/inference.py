@@ -96,36 +96,40 @@ def _has_sessions(grid: Grid | None) -> bool:
 
 def _within_days(stamps: Stamps, periods: tuple[float, ...]) -> Grid | None:
     """Put opening hours on the local clock, and hours around the clock on elapsed time."""
-    if stamps.zone in (None, "UTC") and np.array_equal(stamps.wall, stamps.elapsed):
-        grid = _with_sessions(stamps, "elapsed", periods) or _timetable(stamps)
-        if grid is None or _has_sessions(grid):
-            return _sessions_held_in_utc(stamps, periods) or grid
-        return grid
-    local = _with_sessions(stamps, "wall", periods)
-    if _has_sessions(local):
-        return local
-    if (repeated := _sessions_with_a_repeated_hour(stamps)) is not None:
-        return repeated
-    return _with_sessions(stamps, "elapsed", periods) or local or _timetable(stamps)
+    if stamps.zoned and stamps.zone != "UTC":
+        grid = _with_sessions(stamps, "wall", periods)
+        if not _has_sessions(grid):
+            around_the_clock = _with_sessions(stamps, "elapsed", periods)
+            grid = _sessions_with_a_repeated_hour(stamps, periods) or around_the_clock or grid
+    else:
+        grid = _with_sessions(stamps, "elapsed", periods)
+    grid = grid or _timetable(stamps, periods)
+    if grid is None or _has_sessions(grid):
+        return _sessions_of_another_zone(stamps, periods) or grid
+    return grid
 
 
-def _sessions_held_in_utc(stamps: Stamps, periods: tuple[float, ...]) -> Grid | None:
-    """Find the zone whose changes of clocks explain why the opening hours move."""
-    week = 7 * stamps.per_day
-    fewest, best = len(np.unique(stamps.elapsed % week)), None
-    for zone in zones.COMMON_ZONES:
-        wall = zones.wall_in(stamps.elapsed, zone, stamps.per_day)
+def _sessions_of_another_zone(stamps: Stamps, periods: tuple[float, ...]) -> Grid | None:
+    """Find the zone whose changes of clocks explain why the opening hours move, as in UTC."""
+    per_day, gaps = stamps.per_day, np.diff(stamps.elapsed)
+    openings = np.unique(stamps.wall[1:][gaps > gaps.min()] % per_day)
+    if not np.isin((openings + per_day // 24) % per_day, openings).any():
+        return None
+    week = 7 * per_day
+    fewest, best = len(np.unique(stamps.wall % week)), None
+    for zone in ("UTC", *zones.COMMON_ZONES):
+        wall = zones.wall_in(stamps.elapsed, zone, per_day)
         slots = len(np.unique(wall % week))
         # Fewer slots are evidence only if each is filled again and again.
         if slots < fewest and len(wall) >= _TIMETABLE_CYCLES * slots:
             fewest, best = slots, replace(stamps, wall=wall, zone=zone)
     if best is None:
         return None
-    grid = _with_sessions(best, "wall", periods) or _timetable(best)
+    grid = _with_sessions(best, "wall", periods) or _timetable(best, periods)
     return grid if _has_sessions(grid) else None
 
 
-def _sessions_with_a_repeated_hour(stamps: Stamps) -> Grid | None:
+def _sessions_with_a_repeated_hour(stamps: Stamps, periods: tuple[float, ...]) -> Grid | None:
     """Count the open steps of elapsed time, if the wall clock would give two rows one place."""
     if stamps.zone is None or np.diff(stamps.wall).min() > 0:
         return None
@@ -133,33 +137,36 @@ def _sessions_with_a_repeated_hour(stamps: Stamps) -> Grid | None:
     if grid is None or np.ptp(stamps.wall % grid.step):
         return None
     steps = np.unique(stamps.wall // grid.step)
-    sessions = infer_sessions(steps, grid.per_day / grid.step, ())
-    if not sessions.open_slots:
+    sessions = infer_sessions(steps, grid.per_day / grid.step, periods)
+    if sessions == Sessions():
         return None
     strays = [step % grid.weekly for step in sessions.strays]
+    kept = sessions.open_slots or range(grid.weekly)
     return replace(
         grid,
         offset=int(stamps.elapsed[0]),
-        open_slots=tuple(sorted({*sessions.open_slots, *strays})),
+        open_slots=tuple(sorted({*kept, *strays})),
         idle_slots=tuple(sorted({*sessions.idle_slots, *strays})),
     )
 
 
-def _timetable(stamps: Stamps) -> Grid | None:
+def _timetable(stamps: Stamps, periods: tuple[float, ...]) -> Grid | None:
     """Return the grid of uneven times that recur, such as Monday, Wednesday and Friday."""
     gaps = np.diff(stamps.wall)
-    step = int(np.gcd.reduce(np.r_[gaps, stamps.per_day]))
     if gaps.min() <= 0:
         return None
-    sessions = infer_sessions(stamps.wall // step, stamps.per_day / step, ())
-    if not sessions.open_slots or sessions != Sessions(sessions.open_slots):
+    step = int(np.gcd.reduce(np.append(gaps, stamps.per_day)))
+    steps, per_day = stamps.wall // step, stamps.per_day / step
+    open_slots, idle_slots, strays = infer_sessions(steps, per_day, ())
+    if not open_slots or idle_slots or strays:
         return None
     grid = _grid(stamps, "wall", step, int(stamps.wall[0] % step))
-    grid = replace(grid, open_slots=sessions.open_slots)
-    length = np.ptp(grid.locate(stamps.wall)[0]) + 1
+    length = np.ptp(replace(grid, open_slots=open_slots).locate(stamps.wall)[0]) + 1
     cycle = stamps.per_day if step < stamps.per_day else 7 * stamps.per_day
     recurs = np.unique(stamps.wall % cycle, return_counts=True)[1].min() >= _TIMETABLE_CYCLES
-    return grid if recurs and len(stamps.wall) >= _TIMETABLE_SHARE * length else None
+    if not recurs or len(steps) < _TIMETABLE_SHARE * length:
+        return None
+    return replace(grid, **infer_sessions(steps, per_day, periods)._asdict())
 
 
 def _in_own_zone(stamps: Stamps) -> Stamps:
@@ -186,7 +193,7 @@ def _days_or_longer(stamps: Stamps, periods: tuple[float, ...]) -> Grid | None:
     days = np.diff(stamps.elapsed).min() / stamps.per_day
     if days < 12:
         grid = _with_sessions(stamps, "wall", periods) or _with_sessions(stamps, "elapsed", periods)
-        return grid or _timetable(stamps)
+        return grid or _timetable(stamps, periods)
     _, from_start, from_end = stamps.calendar()
     spread = min(np.ptp(from_start), np.ptp(from_end))
     if days >= 25 and not spread:

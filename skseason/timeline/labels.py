@@ -65,7 +65,8 @@ def is_real(grid: Grid, positions: Array) -> Array:
     """Mark the positions at which a row is to be expected, or was seen though it was closed."""
     real = np.ones(len(positions), dtype=bool)
     if grid.idle_slots:
-        real &= ~np.isin(wall_at(grid, positions) // grid.step % grid.weekly, grid.idle_slots)
+        ticks = wall_at(grid, positions) if grid.clock == "session" else grid.ticks(positions)
+        real &= ~np.isin(ticks // grid.step % grid.weekly, grid.idle_slots)
     if grid.strays:
         spare = grid.spare_weeks
         real = (real & ~spare.counts(positions)[1]) | np.isin(positions, spare.positions)

@@ -88,7 +88,9 @@ class Panel:
             grids[placed] = grid
             positions = np.where(placed[self.series], on_common, 0)
         others = np.flatnonzero(~placed)
-        for _, same in groups(self.time[self.rows_of(series)].tobytes() for series in others):
+        for _, same in groups(
+            self.time[self.rows_of(series)].tobytes() for series in others.tolist()
+        ):
             members = others[same]
             try:
                 grid, found = infer_grid(self.stamps_of(members[0]), periods)
@@ -110,7 +112,7 @@ class Panel:
                 continue
             members = np.isin(objects, same)
             if not self._locate_together(grid, members, positions):
-                for series in np.flatnonzero(members):
+                for series in np.flatnonzero(members).tolist():
                     positions[self.rows_of(series)] = self._locate_alone(grid, series)
         return positions
 

@@ -15,6 +15,8 @@ _SKIPS = 3
 _RARE_SHARE, _CHANCE = 0.25, 0.01
 # A slot that was filled in most of the last weeks has opened, however rare it was before.
 _LAST_WEEKS, _FILLED_LATELY = 4, 3
+# A slot that was empty for so many weeks has closed, however usual it was before.
+_WEEKS_TO_CLOSE = 13
 # Each run of stray rows costs a spare week, which shifts a yearly pattern by as much.
 _MOST_SPARE_WEEKS = 3
 
@@ -37,8 +39,9 @@ def infer_sessions(steps: Array, per_day: float, periods: tuple[float, ...]) -> 
     daily, weekly = int(per_day), 7 * int(per_day)
     possible = _weekdays_by_hours(steps, daily)
     regular = possible & ~_closed(steps, possible)
+    shut = _shut_lately(steps, regular)
     if regular.all():
-        return Sessions()
+        return Sessions(idle_slots=tuple(np.flatnonzero(shut).tolist()))
     strays = steps[~regular[steps % weekly]]
     usual = _weekdays_by_hours(steps[regular[steps % weekly]], daily) | regular
     seen = regular.copy()
@@ -53,7 +56,7 @@ def infer_sessions(steps: Array, per_day: float, periods: tuple[float, ...]) -> 
         kept = next(fitting, regular if len(runs) <= _MOST_SPARE_WEEKS else seen)
     return Sessions(
         () if kept.all() else tuple(np.flatnonzero(kept).tolist()),
-        tuple(np.flatnonzero(kept & ~regular).tolist()),
+        tuple(np.flatnonzero(kept & (shut | ~regular)).tolist()),
         tuple(strays[~kept[strays % weekly]].tolist()),
     )
 
@@ -138,6 +141,17 @@ def _weekdays_by_hours(steps: Array, daily: int) -> Array:
     return np.outer(np.roll(weekdays, -_THURSDAY), times).ravel()
 
 
+def _shut_lately(steps: Array, regular: Array) -> Array:
+    """Mark the slots that used to be open."""
+    weekly = len(regular)
+    recent = steps[steps > steps[-1] - _WEEKS_TO_CLOSE * weekly]
+    empty = regular & (np.bincount(recent % weekly, minlength=weekly) == 0)
+    throughout = len(recent) < len(steps) and np.ptp(recent) > (_WEEKS_TO_CLOSE - 1) * weekly
+    if not (throughout and empty.any()):
+        return np.zeros(weekly, dtype=bool)
+    return np.asarray(empty & _closed(recent, regular))
+
+
 def _closed(steps: Array, possible: Array) -> Array:
     """Mark the slots that are empty too often for rows to be missing from them by chance."""
     weekly = len(possible)
@@ -145,6 +159,8 @@ def _closed(steps: Array, possible: Array) -> Array:
     filled = np.bincount(steps % weekly, minlength=weekly)
     passed = (steps[-1] - slots) // weekly - (steps[0] - 1 - slots) // weekly
     lately = np.bincount(steps[steps > steps[-1] - _LAST_WEEKS * weekly] % weekly, minlength=weekly)
+    if (filled[possible] > _RARE_SHARE * passed[possible]).all():
+        return np.zeros(weekly, dtype=bool)
     # Long outages, and seasons of closure, empty all slots alike.
     typical = np.quantile(filled[filled > 0] / passed[filled > 0], 0.75)
     rare = possible & (passed > 1) & (filled <= _RARE_SHARE * typical * passed)

@@ -58,7 +58,7 @@ def test_the_next_labels_are_the_next_real_slots(zone, hours, step, start, weeks
 
 
 @pytest.mark.parametrize("zone", ["America/New_York", "Australia/Sydney"])
-@pytest.mark.parametrize("held", ["zone", "utc", "naive utc", "text"])
+@pytest.mark.parametrize("held", ["zone", "utc", "naive utc", "text", "abroad"])
 def test_sessions_keep_their_phase_across_changes_of_clocks(zone, held):
     slots = opening_hours("2023-02-01", 400, "30min", dict.fromkeys(range(5), (9.5, 16)), zone)
     forms = {
@@ -66,6 +66,7 @@ def test_sessions_keep_their_phase_across_changes_of_clocks(zone, held):
         "utc": slots.tz_convert("UTC"),
         "naive utc": slots.tz_convert(None),
         "text": slots.astype(str),
+        "abroad": slots.tz_convert("Europe/Berlin"),
     }
     grid, positions = grid_of(forms[held][:1300])
     assert (grid.period, grid.longer_periods) == (13, (65, pytest.approx(65 * 365.25 / 7)))
@@ -137,6 +138,13 @@ def test_sundays_in_december_keep_their_place_but_are_not_forecast():
     assert next_labels(labels[:-30], 30).equals(labels[-30:])
 
 
+def test_a_day_that_has_closed_lately_is_closed():
+    days = pd.date_range("2020-01-06", periods=7 * 104)
+    labels = days[(days.day_of_week < 6) | (days < days[-140])]
+    assert grid_of(labels[:-12])[0].period == 7
+    assert next_labels(labels[:-12], 12).equals(labels[-12:])
+
+
 def test_a_day_that_has_opened_lately_is_open():
     days = pd.date_range("2020-01-06", periods=7 * 104)
     labels = days[(days.day_of_week < 5) | ((days.day_of_week == 5) & (days >= days[-56]))]
@@ -161,7 +169,9 @@ def test_nights_that_are_open_as_the_clocks_change(start):
     grid, positions = grid_of(slots[:-60])
     assert grid.period == 6
     assert (np.diff(positions) > 0).all()
-    assert next_labels(slots[:-60], 60).equals(slots[-60:])
+    for periods in ((), (24,)):
+        assert next_labels(slots[:-60], 60, periods).equals(slots[-60:])
+    assert grid_of(slots[:-60], (24,))[0].period == 24
 
 
 def test_no_label_falls_in_the_hour_that_the_clocks_skip():
