@@ -135,6 +135,8 @@ class Panel:
             check_distinct(stamps, positions)
         except TimeIndexError as error:
             name = self.names[series : series + 1].tolist()[0]
+            if name is None:
+                raise
             raise TimeIndexError(f"Series {name!r}: {error}") from None
         return positions
 
