@@ -127,17 +127,20 @@ class Alignment:
         return self.state.transform(Rows.wide(values, positions), filtered)
 
     def _recognize(self, values: Array, filtered: bool | None, updating: bool) -> Match | None:
-        added = np.arange(self.training.max() + 1, self._last + 1)
-        positions = np.concatenate([self.training, added])
-        seen, count = self._seen(positions, filtered), values.shape[1]
-        decisions = self.state.decisions
+        decisions, count = self.state.decisions, values.shape[1]
+        # The future of an exact pattern equals its past, so only noise identifies rows.
         noisy = np.array([one.status not in ("noiseless", "constant") for one in decisions])
+        positions = np.arange(self.training.min(), self._last + 1)
+        positions = positions[(positions > self.training.max()) | np.isin(positions, self.training)]
+        seen = self._seen(positions, filtered)
+        training = seen[:, np.searchsorted(positions, self.training)]
+        if recognition.begin_alike(values[noisy], training[noisy]):
+            return Match(self.continued(self.training, count))
         if (start := recognition.find_start(values[noisy], seen[noisy])) is not None:
             cycles = [round(period) for one in decisions for period in one.periods]
             # The seasonal naive forecast repeats the last cycle.
-            copied = filtered is not None and len(positions) - start in cycles and start > 0
+            copied = filtered is not None and len(positions) - start in cycles
             return None if copied else Match(self.continued(positions[start:], count))
-        training = seen[:, : len(self.training)]
         if values.shape != training.shape:
             return None
         if recognition.agree(values, training).all():

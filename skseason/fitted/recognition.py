@@ -8,6 +8,8 @@ from skseason.exceptions import DataError
 
 # Agreeing on this many different values is no coincidence.
 DISTINCTIVE = 8
+# Nor is agreeing on a few, in a series whose values hardly ever recur.
+_FEW, _UNTIED_SHARE = 3, 0.8
 # Rows are still the fitted ones if a few values were revised.
 _AGREEING_SHARE = 0.9
 _MOST_STARTS = 200
@@ -30,12 +32,15 @@ def is_flat(seen: Array) -> bool:
     return not (spread > 1e-9 * magnitude(seen)).any()
 
 
+def begin_alike(values: Array, seen: Array) -> bool:
+    """Say whether rows are those seen, the start of them, or those and some more."""
+    return _overlap(values, seen, 0, _AGREEING_SHARE)
+
+
 def find_start(values: Array, seen: Array) -> int | None:
     """Find the seen row at which some rows begin, if they plainly do. They may run on past them."""
     if not len(values):
         return None
-    if _overlap(values, seen, 0, _AGREEING_SHARE):
-        return 0
     first = np.broadcast_to(values[:, :1], seen.shape)
     starts = np.flatnonzero(agree(first, seen).all(axis=0))[-_MOST_STARTS:]
     found = [start for start in starts.tolist() if _overlap(values, seen, start, 1.0)]
@@ -63,7 +68,10 @@ def _overlap(values: Array, seen: Array, start: int, share: float) -> bool:
     length = min(values.shape[1], seen.shape[1] - start)
     shared = seen[:, start : start + length]
     equal = agree(values[:, :length], shared, seen)
-    telling = _count_distinct(np.where(equal, shared, np.nan)) >= DISTINCTIVE
+    distinct = _count_distinct(np.where(equal, shared, np.nan))
+    telling = distinct >= DISTINCTIVE
+    if _FEW <= length < DISTINCTIVE:
+        telling = (distinct >= _FEW) & (_count_distinct(seen) >= _UNTIED_SHARE * seen.shape[1])
     return bool((telling & (equal.mean(axis=1) >= share)).any())
 
 

@@ -74,7 +74,16 @@ def test_a_target_at_other_times_is_not_paired_in_silence():
         regressor().fit(X[:-1], Y[1:][::-1])
 
 
-@pytest.mark.parametrize("rows", [np.arange(30, 70), np.arange(100, 144), np.arange(96, 120)])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        np.arange(30, 70),
+        np.arange(100, 144),
+        np.arange(96, 120),
+        np.arange(117, 130),
+        np.arange(40, 43),
+    ],
+)
 def test_fitted_values_are_known_without_labels(rows):
     model = SeasonalFilter(**FILTER).fit(WALK.to_numpy()[:120])
     assert_allclose(model.transform(WALK.to_numpy()[rows]), FILTERED[rows])

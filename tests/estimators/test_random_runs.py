@@ -35,6 +35,7 @@ class Run:
     """Two models, and the random choices that drive them. Rows are given by their numbers."""
 
     operations = ()
+    numbered_columns = True
 
     def __init__(self, seed):
         self.rng = np.random.default_rng(seed)
@@ -49,6 +50,8 @@ class Run:
             self.index,
         )
         self.X = pd.DataFrame({"price": shocks[3], "heat": shocks[4]}, self.index)
+        if seed % 2 and self.numbered_columns:  # Only these may come in another order.
+            self.y.columns, self.X.columns = [5, 7, 3], [9, 4]
         self.plain, self.twin = self.make(), self.make()
         self.outcomes = Counter()
         self.fit()
@@ -100,7 +103,7 @@ class Run:
     def go(self):
         for _ in range(STEPS):
             getattr(self, self.choose(*self.operations, "save_and_load"))()
-        assert self.outcomes["equal"] > self.outcomes["refused"]
+        assert self.outcomes["equal"] >= 4  # A run of nothing but refusals would show nothing.
 
 
 class WideRun(Run):
@@ -118,7 +121,7 @@ class WideRun(Run):
             result = result[list(frame)] if hasattr(result, "columns") else result
             return np.asarray(result)[np.argsort(order)]
 
-        return data, back, columns != list(frame)
+        return data, back, columns != list(frame) and isinstance(columns[0], str)
 
 
 class FilterRun(WideRun):
@@ -160,7 +163,8 @@ class FilterRun(WideRun):
 
     def apply(self, method, frame, unlabelled):
         data, back, refusable = self.disguised(frame, unlabelled)
-        if isinstance(getattr(data, "index", None), pd.DatetimeIndex) and self.rng.random() < 0.5:
+        dated = isinstance(getattr(data, "index", None), pd.DatetimeIndex)
+        if dated and "a" in frame and self.rng.random() < 0.5:
             data = pl.from_pandas(data.reset_index(names="time"))
         self.both(
             lambda model: getattr(model, method)(frame),
@@ -180,7 +184,7 @@ class TargetRun(WideRun):
         self.twin.fit(features, target)
 
     def failing_fit(self):
-        X, y = self.X[:50].add_prefix("other "), self.y[:50].assign(b=np.inf)
+        X, y = self.X[:50].add_prefix("other "), self.y[:50] * np.inf
         assert not self.both(lambda model: model.fit(X, y), lambda model: model.fit(X, y))
 
     def probe(self, model):
@@ -189,12 +193,10 @@ class TargetRun(WideRun):
     def apply(self):
         rows = self.window()
         X = self.X.iloc[rows]
-        data, _, refusable = self.disguised(X, unlabelled=rows[0] == self.stop)
-        order = np.argsort(np.argsort(-X["price"].to_numpy()))  # Each row is known by its price.
-        price = np.asarray(data["price"] if hasattr(data, "columns") else np.asarray(data)[:, 0])
+        data, back, refusable = self.disguised(X, unlabelled=rows[0] == self.stop)
         self.both(
             lambda model: self.output(model, X),
-            lambda model: self.output(model, data)[np.argsort(-price)][order],
+            lambda model: back(self.output(model, data)),
             refusable,
         )
 
@@ -217,6 +219,7 @@ class FeaturesRun(TargetRun):
 
 class PanelRun(Run):
     operations = (*FilterRun.operations, "join", "select")
+    numbered_columns = False
 
     def make(self):
         return PanelFilter()
