@@ -82,8 +82,9 @@ class Grid:
             positions = np.searchsorted(known, ticks) - np.searchsorted(known, self.offset)
             return positions, np.ones(len(ticks), dtype=bool)
         if self.clock in ("month", "half_month"):
-            positions = (month_ticks(ticks // self.per_day, self.clock) - self.offset) // self.step
-            return positions, self._in_step(ticks) & (ticks % self.per_day == self.time)
+            days, times = np.divmod(ticks, self.per_day)
+            positions, rest = np.divmod(month_ticks(days, self.clock) - self.offset, self.step)
+            return positions, (rest == 0) & (times == self.time)
         if self.clock == "fiscal":
             days, times = np.divmod(ticks, self.per_day)
             positions = self.fiscal.nearest(days)
@@ -225,9 +226,9 @@ class Grid:
 
 def month_ticks(days: Array, clock: str) -> Array:
     """Count the months, or their halves, from 1970 to each day."""
-    months, from_start, from_end = month_and_day(days)
     if clock == "month":
-        return months
+        return days.astype("M8[D]").astype("M8[M]").astype(np.int64)
+    months, from_start, from_end = month_and_day(days)
     # The 15th lies between the 1st and the month's end, whichever of those is its partner.
     return np.asarray(2 * months + (from_start > 6) + (from_end < 6))
 

@@ -194,7 +194,7 @@ def _days_or_longer(stamps: Stamps, periods: tuple[float, ...]) -> Grid | None:
     if days < 12:
         grid = _with_sessions(stamps, "wall", periods) or _with_sessions(stamps, "elapsed", periods)
         return grid or _timetable(stamps, periods)
-    _, from_start, from_end = stamps.calendar()
+    _, from_start, from_end = stamps.calendar
     spread = min(np.ptp(from_start), np.ptp(from_end))
     if days >= 25 and not spread:
         return _monthly(stamps, "month")
@@ -212,7 +212,7 @@ def _monthly(stamps: Stamps, clock: str) -> Grid | None:
     grid = _regular(stamps, clock, month_ticks(stamps.wall // stamps.per_day, clock))
     if grid is None:
         return None
-    _, from_start, from_end = stamps.calendar()
+    _, from_start, from_end = stamps.calendar
     if not from_end.min() and (
         clock == "half_month" or from_start.max() > 29 or not from_end.any()
     ):

@@ -13,8 +13,8 @@ from skseason.timeline.grid import Grid, check_distinct
 from skseason.timeline.inference import REGULAR_SHARE, SHORT_GRID, infer_grid
 from skseason.timeline.stamps import Stamps, required_stamps
 
-# So many neighbouring labels of a plain grid lead to that grid by themselves.
-_TELLING_ROWS = 13
+# So many neighbouring labels of a grid, over so many weeks of opening hours, lead to it alone.
+_TELLING_ROWS, _TELLING_WEEKS = 13, 6
 
 
 @dataclass(frozen=True)
@@ -158,23 +158,26 @@ class Panel:
         series, gaps = _neighbours(self.series, positions)
         single = np.bincount(series[gaps == 1], minlength=count)
         unbroken = single == lengths - 1
-        if borrow and not grid.strays:
-            return np.asarray(unbroken | self._follow(grid, positions, False))
-        guessed_zone = grid.zone != self.stamps.zone
-        if grid.open_slots or grid.idle_slots or grid.clock == "fiscal" or guessed_zone:
-            return np.zeros(count, dtype=bool)
+        borrowed = unbroken if borrow and not grid.strays else np.zeros(count, dtype=bool)
+        if grid.idle_slots or grid.strays or grid.zone != self.stamps.zone:
+            return np.asarray(borrowed)
+        if grid.clock in ("fiscal", "session"):
+            return np.asarray(borrowed)
         if grid.clock != "month":  # Gaps could be one series' own opening hours.
-            return np.asarray(unbroken & (lengths >= _TELLING_ROWS))
+            telling = max(_TELLING_ROWS, _TELLING_WEEKS * len(grid.open_slots))
+            return np.asarray(borrowed | (unbroken & (lengths >= telling)))
         distinct = np.bincount(series[gaps == 0], minlength=count) == 0
         short = np.bincount(series, gaps, minlength=count) < SHORT_GRID
         regular = single >= np.maximum(REGULAR_SHARE * (lengths - 1), _TELLING_ROWS)
-        return np.asarray(distinct & short & regular)
+        return np.asarray(borrowed | (distinct & short & regular))
 
 
 def _neighbours(series: Array, positions: Array) -> tuple[Array, Array]:
     """Return the series of each pair of neighbours in time, and the steps between them."""
     lowest = positions.min()
     width = int(positions.max() - lowest) + 1
-    series, positions = np.divmod(np.sort(series * width + (positions - lowest)), width)
+    keys = series * width + (positions - lowest)
+    if (keys[1:] < keys[:-1]).any():
+        series, positions = np.divmod(np.sort(keys), width)
     same = series[1:] == series[:-1]
     return series[1:][same], np.diff(positions)[same]

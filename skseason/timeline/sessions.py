@@ -43,7 +43,9 @@ def infer_sessions(steps: Array, per_day: float, periods: tuple[float, ...]) -> 
     if regular.all():
         return Sessions(idle_slots=tuple(np.flatnonzero(shut).tolist()))
     strays = steps[~regular[steps % weekly]]
-    usual = _weekdays_by_hours(steps[regular[steps % weekly]], daily) | regular
+    usual = possible
+    if strays.size:
+        usual = _weekdays_by_hours(steps[regular[steps % weekly]], daily) | regular
     seen = regular.copy()
     seen[strays % weekly] = True
     runs = np.unique(count_open(strays, np.flatnonzero(regular), weekly))
@@ -158,12 +160,12 @@ def _closed(steps: Array, possible: Array) -> Array:
     slots = np.arange(weekly)
     filled = np.bincount(steps % weekly, minlength=weekly)
     passed = (steps[-1] - slots) // weekly - (steps[0] - 1 - slots) // weekly
-    lately = np.bincount(steps[steps > steps[-1] - _LAST_WEEKS * weekly] % weekly, minlength=weekly)
     if (filled[possible] > _RARE_SHARE * passed[possible]).all():
         return np.zeros(weekly, dtype=bool)
     # Long outages, and seasons of closure, empty all slots alike.
     typical = np.quantile(filled[filled > 0] / passed[filled > 0], 0.75)
     rare = possible & (passed > 1) & (filled <= _RARE_SHARE * typical * passed)
+    lately = np.bincount(steps[steps > steps[-1] - _LAST_WEEKS * weekly] % weekly, minlength=weekly)
     rare &= lately < _FILLED_LATELY
     others = possible & ~rare
     chance_of_a_row = (filled[others].sum() + 1) / (passed[others].sum() + 2)

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,8 @@ from skseason.timeline.text import looks_like_a_date, parse_dates
 
 # Enough labels to show a frequency's weekends and month ends.
 _LABELS_FOR_A_FREQUENCY = 30
+_MONTHS = np.arange(-3000, 3000)
+_FIRST_DAYS = _MONTHS.astype("M8[M]").astype("M8[D]").astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -54,8 +57,9 @@ class Stamps:
             )
         return index_of(self.elapsed, self.kind, self.per_day, labels.name)
 
+    @cached_property
     def calendar(self) -> tuple[Array, Array, Array]:
-        """Return each date's month since 1970, and its days from the month's start and end."""
+        """Each date's month since 1970, and its days from the month's start and end."""
         return month_and_day(self.wall // self.per_day)
 
     def with_frequency(self) -> "Stamps | None":
@@ -78,6 +82,9 @@ class Stamps:
 
 def first_days(months: Array) -> Array:
     """Return the day on which each month starts. Both count from 1970."""
+    # NumPy converts each date slowly, so the usual ones are looked up.
+    if months.size and months.min() >= _MONTHS[0] and months.max() <= _MONTHS[-1]:
+        return np.asarray(_FIRST_DAYS[months - _MONTHS[0]])
     return months.astype("M8[M]").astype("M8[D]").astype(np.int64)
 
 
@@ -99,7 +106,7 @@ def read_stamps(index: pd.Index) -> Stamps | None:
             f"The time label at position {index.isna().argmax()} is missing. Drop or label it."
         )
     stamps = _read(index)
-    return None if stamps is None else replace(stamps, labels=index)
+    return stamps if stamps is None or stamps.labels is index else replace(stamps, labels=index)
 
 
 def required_stamps(index: pd.Index) -> Stamps:
