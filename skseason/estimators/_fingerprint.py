@@ -14,7 +14,7 @@ from skseason.fitted.recognition import DISTINCTIVE
 # Bits dropped from each number, since a pipeline's fit_transform and transform round differently.
 _DROPPED_BITS = 24
 # A column that turns this often is noise, which no later rows repeat, and not a calendar.
-_TURNING_SHARE = 0.25
+_TURNING_SHARE, _ROWS_TO_JUDGE = 0.25, 10_000
 
 
 class Likeness(NamedTuple):
@@ -100,7 +100,7 @@ def _hash_cells(X: Data) -> tuple[Array, Array]:
             hashes[:, i] = pd.util.hash_array(column.astype(str).astype(object))
         else:
             hashes[:, i] = _hash_numbers(numbers)
-            noisy[i] = _turns_often(numbers) and not _repeats(hashes[:, i])
+            noisy[i] = _turns_often(numbers[:_ROWS_TO_JUDGE]) and not _repeats(hashes[:, i])
     return hashes, noisy
 
 
