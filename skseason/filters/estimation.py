@@ -21,6 +21,12 @@ from skseason.filters.recipe import (
     difference_cascade,
     part_cascade,
 )
+from skseason.filters.short import (
+    balancing_level,
+    brief_series,
+    slope_through,
+    slope_within_seasons,
+)
 from skseason.filters.sinusoids import (
     pattern_values,
     regress_through,
@@ -50,6 +56,36 @@ class Baseline(NamedTuple):
 
 def estimate(x: Array, recipes: Sequence[Recipe]) -> Baseline:
     """Fit the baselines of (series, time), whose recipes differ in their sinusoids alone."""
+    baseline = _least_squares(x, recipes)
+    brief = np.flatnonzero(brief_series(x, recipes[0]))
+    if brief.size:
+        line, amplitudes = _from_few_values(x[brief], [recipes[i] for i in brief])
+        baseline.line[brief] = line
+        for whole, some in zip(baseline.amplitudes, amplitudes, strict=True):
+            whole[brief, : some.shape[1]] = some
+    return baseline
+
+
+def _from_few_values(x: Array, recipes: Sequence[Recipe]) -> Baseline:
+    """Fit the patterns to the levels, and keep a slope only as far as it stands out.
+
+    In the differences, a cycle that was seen once could not be told from a drift.
+    """
+    cascade, times = cascade_of(recipes[0]), np.arange(x.shape[1])
+    periods = [part.sp for part in recipes[0].parts]
+    seasonal = slope_within_seasons(x, round(periods[0]))
+    patterned = np.array([bool(one.parts[0].sinusoids) for one in recipes])
+    slope = np.where(patterned, seasonal.lasting, slope_through(cascade, x).lasting)
+    line = np.column_stack([mean(x), slope])
+    rest = x - line[:, :1]
+    on_levels = [Recipe(one.parts) for one in recipes]
+    baseline = Baseline(line, _patterns(rest - seasonal.so_far[:, None] * times, on_levels))
+    rest -= slope[:, None] * times + baseline.seasonal(periods, len(times))
+    line[:, 0] += balancing_level(cascade, rest)
+    return baseline
+
+
+def _least_squares(x: Array, recipes: Sequence[Recipe]) -> Baseline:
     recipe, times = recipes[0], np.arange(x.shape[1])
     cascade, periods = cascade_of(recipe), [part.sp for part in recipe.parts]
     sloped = recipe.trend or cascade.at_zero()[0] > 0

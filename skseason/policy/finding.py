@@ -22,6 +22,7 @@ class Ground(Enum):
     CYCLE = auto()
     CURVE = auto()
     FEW_VALUES = auto()
+    LAST_CYCLE = auto()
     MANY_GAPS = auto()
     UNTESTABLE = auto()
     NO_PERIOD = auto()
@@ -46,6 +47,7 @@ _STATUSES = {
     Ground.CYCLE: "noiseless",
     Ground.CURVE: "noiseless",
     Ground.FEW_VALUES: "too_short",
+    Ground.LAST_CYCLE: "too_short",
     Ground.MANY_GAPS: "too_short",
     Ground.UNTESTABLE: "too_short",
 }

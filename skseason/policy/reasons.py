@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from skseason.decision.words import name_harmonics
+from skseason.filters.short import values_needed
 from skseason.policy.finding import Finding, Ground
 from skseason.policy.named_tests import TESTS
-from skseason.policy.short import values_needed
 
 _PLAIN = {
     Ground.INVALID: "the series cannot be read",
@@ -81,7 +81,9 @@ def _too_short(finding: Finding) -> str:
     else:
         needs = f"the tests need {values_needed(finding.sp)} values"
         text = f"{needs}, and the series has {finding.nobs}"
-    if finding.sinusoids:
+    if finding.ground is Ground.LAST_CYCLE:
+        text += ", so the pattern seen so far is taken to repeat"
+    elif finding.sinusoids:
         text += ", but its clear pattern is removed"
     return text
 
