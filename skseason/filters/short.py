@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import by_cycle, count, extent, magnitude, mean, split_missing, with_gaps_of
+from skseason._arrays import by_cycle, count, magnitude, mean, split_missing, with_gaps_of
 from skseason._typing import Array
 from skseason.filters.cascade import Cascade
 from skseason.filters.recipe import Recipe
@@ -49,12 +49,11 @@ class Slope(NamedTuple):
         """The slope within the data, shrunk by its own error."""
         return np.asarray(self.estimate * self.t_squared / (self.t_squared + 1))
 
-    @property
-    def lasting(self) -> Array:
-        """The part of the slope that can be trusted to go on."""
+    def lasting(self, whole_cycle: Array) -> Array:
+        """Return the part that can be trusted to go on. Within a cycle it may be the season's."""
         doubt = _DRIFT_DOUBT + _FEW_POINTS_DOUBT / np.maximum(self.dof, 1)
         # Two or three changes are alike by chance too often, unless they are exactly so.
-        able = (self.dof > 2) | (self.t_squared > _EXACT)
+        able = ((self.dof > 2) & whole_cycle) | (self.t_squared > _EXACT)
         return np.where(able, self.estimate * (1 - doubt / np.maximum(self.t_squared, doubt)), 0.0)
 
 
@@ -67,11 +66,6 @@ def is_brief(recipe: Recipe, lengths: Array) -> Array:
     """Mark the lengths at which a filter with only the ordinary difference is estimated here."""
     plain = recipe.difference and not any(part.unit_roots for part in recipe.parts)
     return np.asarray(plain & (lengths < values_needed(recipe.parts[0].sp)))
-
-
-def brief_series(x: Array, recipe: Recipe) -> Array:
-    """Mark those of (series, time)."""
-    return is_brief(recipe, extent(x)[1])
 
 
 def slope_within_seasons(x: Array, sp: int) -> Slope:

@@ -1,109 +1,111 @@
-"""A fast autoregression for a filtered series: the default forecaster, and the model of errors."""
-
-from collections.abc import Sequence
-from typing import NamedTuple
+"""The default model of a filtered series: an autoregression on many lags, all of them shrunk."""
 
 import numpy as np
-from scipy.signal import lfilter, lfiltic
+from scipy.signal import lfilter
+from scipy.special import expit
 
-from skseason._arrays import count, magnitude, mean, split_missing
+from skseason._arrays import ROUNDING, chunks, count, magnitude, mean, split_missing
 from skseason._typing import Array
+from skseason.forecast.lags import Lags
 
-_SHORT_LAGS, _SEASONAL_MULTIPLES, _ROWS_PER_LAG = 6, 3, 4
-# What a lag must gain in likelihood. Akaike's 2 admits too many of a few dozen candidates.
-_PENALTY = 4.0
-_LATEST_ROWS = 100_000
-
-
-class Autoregression(NamedTuple):
-    """``z = mean + X beta + u``, where ``u`` is a stationary autoregression."""
-
-    mean: float
-    beta: Array
-    phi: Array  # By lag, from 1.
-    deviation: float  # Of the one-step errors.
-    nobs: int
-
-    @classmethod
-    def fit(cls, z: Array, X: Array, periods: Sequence[float], fitted: int = 0) -> "Autoregression":
-        """Fit to (time, feature) ``X`` and ``z``, which has had ``fitted`` terms taken out."""
-        z, X = z[-_LATEST_ROWS:], X[-_LATEST_ROWS:]
-        seen, nobs, beta = z == z, int(count(z)), np.zeros(X.shape[1])
-        if X.shape[1] and nobs > X.shape[1] + 2:
-            centred = X[seen] - X[seen].mean(axis=0)
-            sizes = np.maximum(magnitude(centred.T), 1e-9 * magnitude(X.T) + 1e-300)
-            beta = np.linalg.lstsq(centred / sizes, z[seen] - mean(z), rcond=1e-5)[0] / sizes
-        level = float(mean(z - X @ beta))
-        u = z - X @ beta - level
-        size = float(magnitude(u))
-        if size <= 1e-13 * magnitude(z):
-            return cls(level, beta, np.zeros(0), 0.0, nobs)
-        phi = _stationary(
-            _choose_lags(split_missing(u / size)[0], seen, _candidates(periods, nobs))
-        )
-        errors = _errors(u / size, phi)[min(len(phi), nobs // 2) :]
-        # A lag that was picked for its fit flatters the errors by about its penalty.
-        spent = 1 + fitted + _PENALTY * np.count_nonzero(phi) + np.count_nonzero(beta)
-        dof = max(nobs - spent, nobs / 4, 1)
-        return cls(level, beta, phi, size * float(np.sqrt(mean(errors**2) * nobs / dof)), nobs)
-
-    def predict(self, z: Array, X: Array) -> Array:
-        """Predict ``z`` one step ahead, and then as far beyond it as ``X`` has rows."""
-        base = self.mean + X @ self.beta
-        u, steps = split_missing(z - base[: len(z)])[0], np.zeros(len(X) - len(z))
-        if len(self.phi) and len(steps):
-            top = np.r_[1.0, -self.phi]
-            steps = lfilter([1.0], top, steps, zi=lfiltic([1.0], top, u[::-1][: len(self.phi)]))[0]
-        return np.asarray(base + np.r_[u - _errors(u, self.phi), steps])
-
-    def shocks(self, z: Array, X: Array) -> Array:
-        """Return the one-step errors."""
-        return _errors(z - self.mean - X[: len(z)] @ self.beta, self.phi)
-
-    def weights(self, length: int) -> Array:
-        """Return the moving-average weights."""
-        return np.asarray(lfilter([1.0], np.r_[1.0, -self.phi], np.eye(1, length)[0]))
+_VALUES_AT_ONCE = 1_000_000
+# Each round widens a coefficient's prior by this share of its square, which lets a strong lag
+# escape the shrinkage, as a prior with heavy tails would.
+_ROUNDS, _ESCAPE = 3, 0.15
+# The prior odds that the lags say anything at all.
+_ODDS = 20.0
+# As a share of the series' variance. It keeps the equations solvable where the fit is perfect.
+_LEAST_VARIANCE = 1e-10
 
 
-def _errors(u: Array, phi: Array) -> Array:
-    return np.asarray(np.convolve(split_missing(u)[0], np.r_[1.0, -phi])[: len(u)] + 0 * u)
+def fit(z: Array, lags: Lags, differenced: Array) -> Array:
+    """Return stationary coefficients, as (series, lag - 1), for (series, time) about its mean."""
+    u, seen = split_missing(z - mean(z)[:, None])
+    nobs = np.maximum(count(z), 1)
+    size = magnitude(u)
+    noisy = size > ROUNDING * magnitude(z)
+    u = u / np.where(noisy, size, np.inf)[:, None]
+    u /= np.where(noisy, np.sqrt((u * u).sum(axis=1) / nobs), 1.0)[:, None]
+    prior_mean = lags.prior_mean(differenced & noisy)
+    coefficients = np.empty(prior_mean.shape)
+    for some in chunks(len(z), _VALUES_AT_ONCE / (z.shape[1] * prior_mean.shape[1])):
+        X = lags.regressors(u[some])
+        X *= seen[some, None]
+        gram, moments = X @ X.mT, np.vecdot(X, u[some, None])
+        coefficients[some] = _posterior_mean(gram, moments, nobs[some], prior_mean[some], lags)
+    return _stationary(lags.by_lag(coefficients))
 
 
-def _candidates(periods: Sequence[float], nobs: int) -> Array:
-    seasonal = np.outer(periods, np.arange(1, _SEASONAL_MULTIPLES + 1)).round().astype(int).ravel()
-    lags = np.unique(np.r_[1 : _SHORT_LAGS + 1, seasonal, seasonal + 1])
-    return np.asarray(lags[lags <= nobs // 3][: nobs // _ROWS_PER_LAG])
+def one_step_errors(u: Array, phi: Array) -> Array:
+    """Return ``phi(B) u`` for (series, time). A missing value counts as 0, and stays missing."""
+    values, seen = split_missing(u)
+    length = u.shape[1]
+    polynomials = _polynomials(phi[:, :length])
+    errors = [np.convolve(*pair)[:length] for pair in zip(values, polynomials, strict=True)]
+    return np.where(seen, errors, np.nan)
 
 
-def _choose_lags(u: Array, seen: Array, lags: Array) -> Array:
-    """Add the most useful lag while one is useful enough, and fit those by least squares."""
-    if not len(lags):
-        return np.zeros(0)
-    # The mean stands in before the start, so that a long candidate costs no rows.
-    rows = np.flatnonzero(seen)[1:]
-    past, target = np.r_[np.zeros(lags[-1]), u][lags[-1] + rows[:, None] - lags], u[rows]
-    left, rest, chosen = past, target, []
-    while True:
-        squares = (left * left).sum(axis=0)
-        gains = (rest @ left) ** 2 / np.where(squares > 1e-9, squares, np.inf)
-        if not gains.max() > (rest @ rest + 1e-18) * -np.expm1(-_PENALTY / len(rows)):
-            break
-        chosen.append(int(gains.argmax()))
-        unit = left[:, chosen[-1]] / np.sqrt(squares[chosen[-1]])
-        left, rest = left - np.outer(unit, unit @ left), rest - unit * (unit @ rest)
-    phi = np.zeros(lags[chosen].max(initial=0))
-    full = rows >= len(phi)
-    full |= full.sum() <= 2 * len(chosen)
-    phi[lags[chosen] - 1] = np.linalg.lstsq(past[full][:, chosen], target[full])[0]
-    return phi
+def extend(u: Array, phi: Array, steps: int) -> Array:
+    """Forecast (series, step) after the last column of (series, time)."""
+    order = phi.shape[1]
+    latest = split_missing(u[:, -order:])[0]
+    # What the known values add to each step; the recursion then adds what the forecasts do.
+    carried = np.zeros((len(u), steps))
+    for row, past, coefficients in zip(carried, latest, phi, strict=True):
+        row[:order] = np.convolve(past, coefficients)[len(past) - 1 :][:steps]
+    return _divide(carried, phi)
+
+
+def weights(phi: Array, steps: int) -> Array:
+    """Return the moving-average weights, as (series, step)."""
+    return _divide(np.tile(np.eye(1, steps), (len(phi), 1)), phi)
+
+
+def _polynomials(phi: Array) -> Array:
+    return np.column_stack([np.ones(len(phi)), -phi])
+
+
+def _divide(x: Array, phi: Array) -> Array:
+    polynomials = _polynomials(phi[:, : x.shape[1]])
+    return np.array([lfilter([1.0], one, row) for one, row in zip(polynomials, x, strict=True)])
+
+
+def _posterior_mean(
+    gram: Array, moments: Array, nobs: Array, prior_mean: Array, lags: Lags
+) -> Array:
+    """Solve the ridge regressions of series with variance 1, and average each with white noise."""
+    prior_variance = np.broadcast_to(lags.prior_variance, prior_mean.shape)
+    identity = np.eye(prior_mean.shape[1])
+    variance = np.ones((len(gram), 1))
+    for _ in range(_ROUNDS):
+        penalty = variance / prior_variance
+        precision = gram + penalty[:, None] * identity
+        target = moments + penalty * prior_mean
+        coefficients = np.linalg.solve(precision, target[..., None])[..., 0]
+        fitted_moments = np.vecdot(gram, coefficients[:, None])
+        explained = np.vecdot(coefficients, 2 * moments - fitted_moments)
+        variance = np.maximum(1 - explained / nobs, _LEAST_VARIANCE)[:, None]
+        squares = (coefficients - prior_mean) ** 2
+        prior_variance = lags.prior_variance + _ESCAPE * squares
+    # Twice the logarithm of the Bayes factor against white noise.
+    evidence = -nobs * np.log(variance[:, 0] + np.vecdot(penalty, squares) / nobs)
+    evidence -= np.linalg.slogdet(precision)[1] - np.log(penalty).sum(axis=1)
+    return np.asarray(coefficients * expit(evidence / 2 + np.log(_ODDS))[:, None])
 
 
 def _stationary(phi: Array) -> Array:
-    """Pull the roots in until none is explosive, by the Schur-Cohn test."""
-    while True:
-        rest = phi
-        while len(rest) and abs(rest[-1]) < 1 and np.abs(rest).sum() >= 1:
-            rest = (rest[:-1] + rest[-1] * rest[:-1][::-1]) / (1 - rest[-1] ** 2)
-        if np.abs(rest).sum() < 1:
-            return phi
-        phi = phi * (0.98 ** (1 / len(phi))) ** np.arange(1, len(phi) + 1)
+    """Pull the roots in, by ever larger steps, until none is explosive."""
+    points = 2 ** int(np.log2(phi.shape[1] + 256) + 4)
+    doubted, pull = np.flatnonzero(np.abs(phi).sum(axis=1) >= 1), 1 / points
+    while doubted.size:
+        doubted = doubted[[_is_explosive(phi[i], points) for i in doubted]]
+        phi[doubted] *= np.exp(-pull * np.arange(1, phi.shape[1] + 1))
+        pull *= 2
+    return phi
+
+
+def _is_explosive(phi: Array, points: int) -> bool:
+    """Say whether a root lies inside the unit circle: the values on it then wind round 0."""
+    values = np.fft.rfft(np.r_[1.0, -phi], points)
+    turn = np.angle(values[1:] * values[:-1].conj()).sum()
+    return bool(values[0].real <= 0 or abs(turn) > np.pi / 2)

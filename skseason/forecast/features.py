@@ -1,4 +1,4 @@
-"""Exogenous features: filtering them like the series, and choosing those that help."""
+"""Exogenous features, filtered like the series."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from skseason._arrays import groups, mean
 from skseason._typing import Array
+from skseason.filters.bank import structure_of
 from skseason.filters.factors import missing_span
 from skseason.filters.recipe import Recipe, cascade_of, degree_of
 
@@ -17,7 +18,7 @@ def filter_features(X: Array, recipes: Sequence[Recipe]) -> Array:
     """
     filtered = np.array(X, dtype=float)
     length = X.shape[1]
-    for _, members in groups(map(_roots, recipes)):
+    for _, members in groups(map(structure_of, recipes)):
         recipe = recipes[members[0]]
         if not degree_of(recipe) or not X.size:
             continue
@@ -25,11 +26,6 @@ def filter_features(X: Array, recipes: Sequence[Recipe]) -> Array:
         part = recipe.parts[0]
         span = int(part.sp) if missing_span(part.sp, part.unit_roots) in (0, 1) else 1
         cycle = np.where(np.isnan(rows[:, :span]), mean(rows)[:, None], rows[:, :span])
-        output = cascade_of(recipe).apply(rows - cycle[:, np.arange(length) % span])
+        output = cascade_of(recipe).apply(rows - cycle[:, np.arange(length) % cycle.shape[1]])
         filtered[members] = output.reshape(len(members), -1, length).mT
     return filtered
-
-
-def _roots(recipe: Recipe) -> tuple[object, ...]:
-    parts = tuple((part.sp, part.unit_roots, part.damping) for part in recipe.parts)
-    return parts, recipe.difference, recipe.difference_damping

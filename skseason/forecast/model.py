@@ -1,28 +1,30 @@
-"""The default model of many filtered series, and its forecasts."""
+"""The default model of many filtered series: fit, forecast, select, join and save."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from skseason._arrays import extent
+from skseason._arrays import groups
+from skseason._saved import check_version
 from skseason._typing import Array
-from skseason.filters.recipe import degree_of
+from skseason.exceptions import SavedStateError
+from skseason.fitted.saved import FORMAT_VERSION
 from skseason.fitted.state import FilterState
-from skseason.forecast.autoregression import Autoregression
-from skseason.forecast.features import filter_features
+from skseason.forecast.coefficients import Coefficients, Stack
+from skseason.forecast.distribution import Forecast
+from skseason.forecast.fitting import fit_batch
 from skseason.forecast.floor import floor_of
-from skseason.forecast.uncertainty import Errors
-
-_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
-# Features usually act on the level, so they are filtered like it unless this much is gained.
-_CLEARLY_BETTER = 0.97
+from skseason.forecast.prediction import Prediction, needs_variance
 
 
 def filtered_history(state: FilterState, through_gap: bool = False) -> tuple[Array, Array]:
-    """Return the filtered (series, time), and the time from which each is forecast."""
-    stop = state.known if through_gap else np.maximum(extent(state.history)[1], 1)
+    """Return the filtered (series, time), and the time from which each series is forecast.
+
+    A gap at the end is the model's to forecast, unless ``through_gap``.
+    """
+    stop = state.known if through_gap else state.until_last_value().known
     return state.filtered(), stop
 
 
@@ -31,105 +33,59 @@ def centres(state: FilterState) -> Array:
     return state.centre
 
 
-@dataclass(frozen=True)
-class Forecast:
-    """Predictions of (series, step), normal on each filter's scale."""
-
-    filters: list[FilterState]
-    floor: Array
-    ahead: Array
-    centre: Array
-    deviation: Array
-    errors: list[Errors]
-
-    def point(self) -> Array:
-        """Return the medians."""
-        return np.asarray(self._levels(np.zeros(1))[0])
-
-    def quantiles(self, alphas: Sequence[float]) -> Array:
-        """Return (alpha, series, step)."""
-        from scipy.special import ndtri
-
-        return self._levels(ndtri(alphas))
-
-    def variance(self) -> Array:
-        """Return the variances."""
-        draws = self._levels(_NODES)
-        spread = np.average((draws - np.average(draws, 0, _WEIGHTS)) ** 2, 0, _WEIGHTS)
-        plain = np.array([one.decisions[0].power == 1 for one in self.filters])
-        return np.where(plain[:, None], self.deviation**2, spread)
-
-    def covariance(self) -> Array:
-        """Return (series, step, step). One-step errors in the sample are uncorrelated."""
-        found = []
-        for errors, ahead, variance in zip(self.errors, self.ahead, self.variance(), strict=True):
-            later, spread = ahead >= 0, np.sqrt(variance)
-            joint = errors.correlations(ahead.clip(0))
-            joint = np.where(np.outer(later, later), joint, np.eye(len(later)))
-            found.append(joint * np.outer(spread, spread))
-        return np.array(found)
-
-    def _levels(self, scores: Array) -> Array:
-        x = self.centre + np.multiply.outer(scores, self.deviation)
-        for i, fitted in enumerate(self.filters):
-            x[:, i] = fitted.restore(x[:, i].reshape(1, -1)).reshape(len(x), -1)
-        return np.asarray(np.maximum(x, self.floor[:, None]))
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ForecastModel:
-    """The coefficients of each series' model. The history is the state's."""
+    """The coefficients for each series of a state. Time counts from each one's first value.
 
-    autoregressions: tuple[tuple[Any, ...], ...]
-    raw_features: Array
-    start: Array
+    The histories are the state's, so a forecast from an extended state carries the model forward.
+    """
+
+    members: tuple[Coefficients, ...]
 
     @classmethod
     def fit(
         cls, state: FilterState, features: Array | None = None, *, blank_warmup: bool = False
     ) -> "ForecastModel":
-        """Fit to the filtered history, and to (series, time, feature) if given."""
-        filtered, stop = filtered_history(state)
-        models, raws, starts = [], [], []
-        for i, decision in enumerate(state.decisions):
-            z, degree = filtered[i, : stop[i]], degree_of(decision)
-            skipped = blank_warmup or not any(part.damping for part in decision.parts)
-            warm = degree if skipped and len(z) > 2 * degree else 0
-            spent = 2 * sum(len(part.sinusoids) for part in decision.parts) + degree - warm
-            periods = [part.sp for part in decision.parts]
-            fits = []
-            for raw in (False, True) if features is not None and degree else (False,):
-                X = _features(state, features, i, len(z), raw)
-                fits.append(Autoregression.fit(z[warm:], X[warm:], periods, spent))
-            raws.append(fits[-1].deviation < _CLEARLY_BETTER * fits[0].deviation)
-            models.append(tuple(fits[-1] if raws[-1] else fits[0]))
-            starts.append(warm if blank_warmup else 0)
-        return cls(tuple(models), np.array(raws), np.array(starts))
+        """Fit to the filtered histories, and to (series, time, feature) if given."""
+        state = _unstandardized(state).until_last_value()
+        found: dict[int, Coefficients] = {}
+        for places in state.batches():
+            batch = state.take(places)
+            X = None
+            if features is not None and features.shape[2]:
+                X = features[places, : batch.known.max()]
+            fitted = fit_batch(batch, X, blank_warmup).split()
+            found.update(zip(places.tolist(), fitted, strict=True))
+        return cls(tuple(found[place] for place in range(len(found))))
 
     @classmethod
     def from_version_1(
         cls, autoregression: tuple[Any, ...], raw_features: bool, start: int
     ) -> "ForecastModel":
         """Return the model of one series that a pickle of format version 1 holds."""
-        return cls((autoregression,), np.array([raw_features]), np.array([start]))
+        mean, beta, phi, deviation, nobs = autoregression
+        one = Coefficients(
+            mean, beta, raw_features, phi, deviation, np.ones(1), 0.0, nobs, start, fitted_in=1
+        )
+        return cls((one,))
 
     @classmethod
-    def joined(cls, models: Sequence["ForecastModel"]) -> "ForecastModel":
+    def joined(cls, models: Iterable["ForecastModel"]) -> "ForecastModel":
         """Gather models, in order."""
-        return cls(
-            tuple(one for model in models for one in model.autoregressions),
-            np.concatenate([model.raw_features for model in models]),
-            np.concatenate([model.start for model in models]),
-        )
+        return cls(tuple(one for model in models for one in model.members))
 
-    def take(self, members: Array) -> "ForecastModel":
-        """Select some of the series."""
-        models = tuple(self.autoregressions[i] for i in members)
-        return ForecastModel(models, self.raw_features[members], self.start[members])
+    def take(self, places: Iterable[int]) -> "ForecastModel":
+        """Select series, in any order."""
+        return ForecastModel(tuple(self.members[place] for place in places))
+
+    @property
+    def start(self) -> Array:
+        """The first time of each series that a model may train on, and that gets a prediction."""
+        return np.array([one.start for one in self.members])
 
     def needs_variance(self, state: FilterState) -> Array:
-        """Mark the series with no unit root, whose errors do not add up."""
-        return np.array([not degree_of(decision) for decision in state.decisions])
+        """Mark the series for which :meth:`forecast` uses ``inner_variance``."""
+        return needs_variance(state)
 
     def forecast(
         self,
@@ -142,44 +98,49 @@ class ForecastModel:
         inner_variance: Array | None = None,
         through_gap: bool = False,
     ) -> Forecast:
-        """Predict every step up to the last of (series, step) ``times``, integrate, and select."""
-        filtered, stop = filtered_history(state, through_gap)
-        filters = [state.take([i]).until(stop[i : i + 1]) for i in range(len(stop))]
-        centre, deviation, all_errors = np.empty(times.shape), np.empty(times.shape), []
-        for i, (fitted, known, when) in enumerate(zip(filters, stop, times, strict=True)):
-            z, length = filtered[i, :known], max(when.max() + 1, known)
-            model = Autoregression(*self.autoregressions[i])
-            X = _features(state, features, i, length, self.raw_features[i])
-            predicted = reference = model.predict(z, X)
-            if inner is not None:
-                predicted = reference.copy()
-                predicted[: when.max() + 1] = inner[i, : when.max() + 1]
-            centre[i], other = (
-                fitted.integrate(path[None])[0, when.clip(0)] for path in (predicted, reference)
-            )
-            spoilt = np.cumsum(np.isnan(predicted) & (np.arange(length) >= known))[when.clip(0)] > 0
-            centre[i, (when < self.start[i]) | spoilt | np.isnan(z).all()] = np.nan
-            ahead = when - known
-            errors = Errors.of(
-                fitted.decisions[0], model, model.shocks(z, X), max(length - known, 1)
-            )
-            if (
-                inner_variance is not None
-                and not degree_of(fitted.decisions[0])
-                and ahead.min() >= 0
-            ):
-                variance = inner_variance[i, when] + (errors.terms**2).sum(axis=0)[ahead]
-            else:
-                variance = errors.variance[ahead.clip(0)] + (other - centre[i]) ** 2
-                variance = np.where(ahead < 0, model.deviation**2, variance)
-            deviation[i] = np.sqrt(variance)
-            all_errors.append(errors)
-        floor = floor_of(state.history, nonnegative)
-        return Forecast(filters, floor, times - stop[:, None], centre, deviation, all_errors)
+        """Predict (series, step) ``times``. Those within a history are predicted one step ahead.
+
+        ``inner`` holds another model's predictions of ``state.filtered()`` and of the steps after
+        it, as (series, time). They replace the autoregression's, which still describes the errors.
+        """
+        if inner is not None:
+            location, spread = np.array([(one.location, one.spread) for one in state.members]).T
+            inner = inner * spread[:, None] + location[:, None]
+            if inner_variance is not None:
+                inner_variance = inner_variance * spread[:, None] ** 2
+        state = _unstandardized(state if through_gap else state.until_last_value())
+        floor, batches = np.empty(len(times)), []
+        for places in self._batches(state):
+            batch, model = state.take(places), Stack.of(self.take(places).members)
+            given = (None if x is None else x[places] for x in (features, inner, inner_variance))
+            batches.append((places, Prediction(batch, model, times[places], *given)))
+            floor[places] = floor_of(batch.history, nonnegative)
+        return Forecast(batches, floor)
+
+    def _batches(self, state: FilterState) -> Iterator[Array]:
+        for places in state.batches():
+            for _, some in groups(self.members[place].fitted_in for place in places):
+                yield places[some]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A pickle holds plain values, so it outlives changes to the classes behind them.
+        members = [one._asdict() for one in self.members]
+        return restore_model, ({"format_version": FORMAT_VERSION, "members": members},)
 
 
-def _features(state: FilterState, X: Array | None, series: int, length: int, raw: bool) -> Array:
-    if X is None:
-        return np.zeros((length, 0))
-    own = X[series : series + 1, :length]
-    return np.asarray((own if raw else filter_features(own, [state.decisions[series]]))[0])
+def restore_model(record: dict[str, Any]) -> ForecastModel:
+    """Rebuild a pickled model. Pickles name this function: see ``_old_paths`` before moving it."""
+    check_version(record, FORMAT_VERSION, "forecaster")
+    try:
+        return ForecastModel(tuple(Coefficients(**one) for one in record["members"]))
+    except (KeyError, TypeError) as error:
+        raise SavedStateError(
+            f"The saved forecaster is damaged ({error}). Restore it from a copy, or fit it again."
+        ) from error
+
+
+def _unstandardized(state: FilterState) -> FilterState:
+    """Return the state whose output is on the filter's own scale, where no drift is 0."""
+    if all(one.location == 0 and one.spread == 1 for one in state.members):
+        return state
+    return FilterState(tuple(one._replace(location=0.0, spread=1.0) for one in state.members))

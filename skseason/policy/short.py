@@ -25,9 +25,10 @@ _LONGEST_REAL_PERIOD = 400
 _PRIOR_REPEATS = 2
 # A pattern that keeps less than this share is not worth removing.
 _LEAST_SHARE = 0.3
-# From two cycles the pattern must be significant too. With few degrees of freedom the test has
-# so little power that it is held to less.
-_DOF_FOR_POWER, _STRICT, _LENIENT = 10, 0.03, 0.25
+# Once enough seasons were seen twice, the pattern must be significant too. Until there are two
+# cycles and more degrees of freedom, the test has so little power that it is held to less.
+_DOF_FOR_TEST, _DOF_FOR_POWER = 3, 10
+_LENIENT, _STRICT = 0.25, 0.03
 # The level of months and quarters moves faster from step to step than that of days and hours.
 _QUICK_DAMPING, _SLOW_DAMPING = 0.7, 0.85
 # The squared changes of noise are twice its variance. Below this ratio the last value is best.
@@ -85,8 +86,9 @@ def _last_cycles(task: Task) -> dict[int, Finding]:
     ratio, dof = _noise_over_pattern(task.x[able], round(sp))
     shares = 1 - np.minimum(ratio, 1) * dof / (dof + _PRIOR_REPEATS)
     pvalues = fdtrc(round(sp) - 1, np.maximum(dof, 1), 1 / np.maximum(ratio, 1e-300))
-    significant = pvalues < np.where(dof >= _DOF_FOR_POWER, _STRICT, _LENIENT)
-    kept = (shares > _LEAST_SHARE) & (significant | (nobs[able] < 2 * sp))
+    powerful = (dof >= _DOF_FOR_POWER) & (nobs[able] >= 2 * sp)
+    significant = pvalues < np.where(powerful, _STRICT, _LENIENT)
+    kept = (shares > _LEAST_SHARE) & (significant | (dof < _DOF_FOR_TEST))
     difference = options.difference is not False
     level = Level(difference, _damping(task))
     # The highest harmonic of a period that is not whole is too near its own alias to estimate.

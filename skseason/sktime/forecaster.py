@@ -68,9 +68,9 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
     >>> from skseason.sktime import SeasonalForecaster
     >>> model = SeasonalForecaster().fit(load_airline())
     >>> model.predict([1, 6, 12]).round(-1).tolist()
-    [450.0, 560.0, 460.0]
+    [450.0, 570.0, 470.0]
     >>> model.predict_interval([1], coverage=0.9).round(-1).to_numpy()
-    array([[420., 470.]])
+    array([[430., 470.]])
     """
 
     _tags: ClassVar[dict[str, Any]] = {

@@ -187,9 +187,9 @@ def test_variances_combine_the_filter_and_the_autocorrelation():
 def test_estimated_sinusoids_widen_the_interval():
     y = monthly(wave(48, 12) + noise(48))
     model = SeasonalForecaster(unit_roots=[], sinusoids=3).fit(y)
-    # A mean and six coefficients, each from 48 values.
+    # A mean and six coefficients, each from 48 values. The lags are shrunk nearly to nothing.
     assert model.predict_var([30]).iloc[0, 0] / model.predict_var([0]).iloc[0, 0] == pytest.approx(
-        1 + 7 / 48
+        1 + 7 / 48, rel=0.01
     )
 
 
@@ -198,9 +198,11 @@ def test_quantiles_and_variances_agree_on_a_multiplicative_scale():
     low, median, high = model.predict_quantiles([12], alpha=[0.158655, 0.5, 0.841345]).iloc[0]
     assert median == pytest.approx(model.predict([12]).item())
     assert low * high == pytest.approx(median**2)
-    s2 = np.log(high / median) ** 2
+    # The variance of the logarithm is the mean square over its quantiles, whatever their tails.
+    quantiles = model.predict_quantiles([12], alpha=(np.arange(5000) + 0.5) / 5000).iloc[0]
+    s2 = np.mean(np.log(quantiles / median) ** 2)
     assert model.predict_var([12]).iloc[0, 0] == pytest.approx(
-        median**2 * np.exp(s2) * np.expm1(s2), rel=1e-4
+        median**2 * np.exp(s2) * np.expm1(s2), rel=2e-3
     )
 
 

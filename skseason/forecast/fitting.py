@@ -1,0 +1,103 @@
+"""Fitting the default model to a batch of series that share their periods."""
+
+import numpy as np
+
+from skseason._arrays import count, magnitude, mean, shift
+from skseason._typing import Array
+from skseason.decision.decision import Decision
+from skseason.filters.recipe import cascade_of, degree_of
+from skseason.filters.short import is_brief
+from skseason.fitted.saved import FORMAT_VERSION
+from skseason.fitted.state import FilterState
+from skseason.forecast import autoregression
+from skseason.forecast.coefficients import Stack
+from skseason.forecast.effects import made_up
+from skseason.forecast.features import filter_features
+from skseason.forecast.lags import Lags, cycle_length
+from skseason.forecast.noise import Noise, recent_mean
+from skseason.forecast.selection import explain
+
+_LATEST_ROWS = 50_000
+# A drift keeps half of its size where its squared t statistic is this.
+_DRIFT_DOUBT = 1.5
+# However persistent the errors look, the mean is no worse known than this allows.
+_LEAST_REVERSION = 0.05
+# With nothing else to go by, this share of the squared changes is taken for noise.
+_GUESSED_SHARE = 0.2
+
+
+def fit_batch(state: FilterState, features: Array | None, blank_warmup: bool) -> Stack:
+    """Fit to the filtered histories, and to (series, time, feature) if given."""
+    decisions, stop = state.decisions, state.known
+    periods = [part.sp for part in decisions[0].parts]
+    degrees = np.array([degree_of(one) for one in decisions])
+    roots = np.array([cascade_of(one).at_zero()[0] for one in decisions])
+    # Behind an undamped filter the warm-up rows are all alike, which would hide the noise.
+    skipped = np.array([blank_warmup or _is_undamped(one) for one in decisions])
+    warm = np.where(skipped & (stop > 2 * degrees), degrees, 0)
+    z = state.filtered()
+    z[made_up(state) | (np.arange(z.shape[1]) < warm[:, None])] = np.nan
+    z, lags = _latest(z, stop), Lags.of(periods)
+
+    beta, raw = np.zeros((len(z), 0)), np.zeros(len(z), dtype=bool)
+    if features is not None:
+        filtered = _latest(filter_features(features, decisions), stop)
+        beta, raw, part = explain(z, filtered, _latest(features, stop), lags, roots > 0)
+        z = z - part
+
+    phi = autoregression.fit(z, lags, roots > 0)
+    errors = autoregression.one_step_errors(z - mean(z)[:, None], phi)
+    sinusoids = np.array([sum(len(part.sinusoids) for part in one.parts) for one in decisions])
+    spent = 2 * sinusoids + degrees - warm + np.count_nonzero(beta, axis=1)
+    noise = Noise.fit(errors, stop, spent, _seasons(periods[0]), cycle_length(periods[-1]))
+    start = warm if blank_warmup else np.zeros_like(warm)
+    level = _future_mean(z, errors, phi, roots)
+    # On a few values the filter has already weighed the drift.
+    brief = np.array([is_brief(one, length) for one, length in zip(decisions, stop, strict=True)])
+    if brief.any():
+        few = state.take(np.flatnonzero(brief))
+        level[brief] = few.centre
+        noise.deviation[brief] = _guarded(few, noise.deviation[brief], (count(z) - spent)[brief])
+    return Stack(level, beta, raw, phi, *noise, count(z), start, np.full(len(z), FORMAT_VERSION))
+
+
+def _is_undamped(decision: Decision) -> bool:
+    return not any(part.damping for part in decision.parts)
+
+
+def _seasons(sp: float) -> int:
+    """Count the seasons that may get a variance of their own. They must repeat exactly."""
+    return int(sp) if sp == int(sp) else 1
+
+
+def _latest(values: Array, stop: Array) -> Array:
+    """Move (series, time, ...) so that every history ends in the last column."""
+    width = min(int(stop.max()), _LATEST_ROWS)
+    if values.ndim == 2:
+        return shift(values, stop - width, width)
+    return np.stack([_latest(column, stop) for column in np.moveaxis(values, 2, 0)], axis=2)
+
+
+def _guarded(state: FilterState, deviation: Array, dof: Array) -> Array:
+    """Average the variance with a guess, since a pattern that was seen once leaves no residual."""
+    steps = np.diff(state.rescaled())
+    size = magnitude(steps) + np.finfo(float).tiny
+    guess = _GUESSED_SHARE * mean((steps / size[:, None]) ** 2)
+    guessed = np.array([one.status == "too_short" for one in state.decisions])
+    weight = guessed / np.maximum(dof + 1, 1)
+    return np.asarray(size * np.sqrt(weight * guess + (1 - weight) * (deviation / size) ** 2))
+
+
+def _future_mean(z: Array, errors: Array, phi: Array, roots: Array) -> Array:
+    """Return the level, or the drift as far as it stands out from its own error.
+
+    Behind two differences the mean would be an acceleration, which does not last.
+    """
+    nobs = np.maximum(count(z), 1)
+    level = recent_mean(z, nobs)
+    size = magnitude(z) + np.finfo(float).tiny
+    reversion = np.maximum(1 - phi.sum(axis=1), _LEAST_REVERSION)
+    doubt = _DRIFT_DOUBT * mean((errors / size[:, None]) ** 2) / reversion**2 / nobs
+    signal = (level / size) ** 2
+    kept = np.divide(signal, signal + doubt, out=np.zeros(len(z)), where=signal > 0)
+    return np.asarray(level * np.select([roots == 0, roots == 1], [1.0, kept], 0.0))
