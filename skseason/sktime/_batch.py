@@ -15,9 +15,11 @@ from skseason.forecast.model import Forecast, ForecastModel
 from skseason.sktime._features import Features
 from skseason.sktime._feed import Feed
 from skseason.sktime._filters import fit_filters, fixed_periods
-from skseason.sktime._inner import Separate, needs_horizon
-from skseason.sktime._pooled import Pooled, is_pooled
+from skseason.sktime._inner import Inner, Training
+from skseason.sktime._pooled import is_pooled
+from skseason.sktime._separate import needs_horizon
 from skseason.sktime._timetable import Horizon, Placed, Timetable
+from skseason.timeline.rows import Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,7 @@ class Batch:
     features: Features | None
     filters: FilterState
     model: ForecastModel
-    inner: Separate | Pooled | None = None
+    inner: Inner | None = None
     through_gap: bool = False  # Whether the inner forecaster cannot forecast across a last gap.
     filter_features: bool = False
 
@@ -41,38 +43,19 @@ class Batch:
         fh: ForecastingHorizon | None,
     ) -> "Batch":
         """Fit everything, with the options of a ``SeasonalForecaster``."""
-        return cls._without_inner(estimator, timetable, X)._with_inner(estimator, fh)
-
-    @classmethod
-    def _without_inner(
-        cls, estimator: Any, timetable: Timetable, X: pd.DataFrame | None
-    ) -> "Batch":
-        blank = blank_warmup(estimator.warmup)
-        filter_features = check_flag("filter_features", estimator.filter_features)
         features = None if X is None else Features.of(X, timetable)
-        filters = fit_filters(estimator, timetable, features)
-        values = None
-        if features is not None:
-            values = features.values(features.aligned(timetable, filters.origin, filters.known))
-        model = ForecastModel.fit(filters, values, blank_warmup=blank)
-        return cls(timetable, features, filters, model, filter_features=filter_features)
-
-    def _with_inner(self, estimator: Any, fh: ForecastingHorizon | None) -> "Batch":
+        filters, model = _fit_models(estimator, timetable, features)
+        filter_features = check_flag("filter_features", estimator.filter_features)
+        batch = cls(timetable, features, filters, model, filter_features=filter_features)
         forecaster = estimator.forecaster
         if forecaster is None:
-            return self
-        pooled = len(self.filters.names) > 1 and is_pooled(forecaster)
-        fixed = fh is not None and needs_horizon(forecaster)
-        batch = replace(self, through_gap=pooled or fixed)
-        feed, start = batch._feed(self.features, self.filters.known), self.model.start
-        steps = np.zeros_like(start)
-        if fh is not None:
-            last = self._times(self.timetable.horizon(fh)).max(axis=1)
-            steps = np.maximum(last - feed.stop + 1, 1)
-        if pooled:
-            return replace(batch, inner=Pooled.fit(forecaster, feed, start, steps))
-        inner = Separate.fit(forecaster, feed, start, steps, estimator.get_config())
-        return replace(batch, inner=inner)
+            return batch
+        pooled = len(filters.names) > 1 and is_pooled(forecaster)
+        batch = replace(batch, through_gap=pooled or (fh is not None and needs_horizon(forecaster)))
+        feed = batch._feed(features, filters.known)
+        every = np.ones(len(filters.names), dtype=bool)
+        models = batch._training(estimator, feed, fh).fit(feed, every)
+        return replace(batch, inner=Inner.of(models, feed.stop))
 
     def refitted(
         self, estimator: Any, rows: Placed, X: pd.DataFrame | None, fh: ForecastingHorizon | None
@@ -101,14 +84,20 @@ class Batch:
         filters, changed = self._extended(timetable, rows, unplaced)
         batch = replace(self, timetable=timetable, features=features, filters=filters)
         if unplaced.any():
-            batch = batch._with_fresh(estimator, unplaced, fh)
-        if batch.inner is None:
+            batch = batch._with_fresh(estimator, unplaced)
+        if self.inner is None:
             return batch
-        feed = batch._feed(features, batch.filters.known)
-        before = Feed(self.timetable, self.filters, self.through_gap).stop
-        start = np.minimum.reduce([before, changed, feed.stop - 1])
-        start = np.minimum(np.maximum(start, batch.model.start), feed.stop - 1)
-        return replace(batch, inner=batch.inner.updated(feed, start))
+        feed, inner = batch._feed(features, batch.filters.known), self.inner
+        training = batch._training(estimator, feed, fh)
+        before = np.where(unplaced, feed.stop, self.stop)
+        if unplaced.any():
+            inner = inner.with_first_values(training, feed, unplaced)
+        return replace(batch, inner=inner.moved(training, feed, before, changed))
+
+    @property
+    def stop(self) -> Array:
+        """The time from which each series is forecast."""
+        return Feed(self.timetable, self.filters, self.through_gap).stop
 
     def forecast(
         self, horizon: Horizon, X: pd.DataFrame | None, nonnegative: bool | str, spread: bool
@@ -128,9 +117,10 @@ class Batch:
                 features.warn_of_missing(feed.rows[future])
         path = variance = None
         if self.inner is not None:
-            path = self.inner.predict(feed, times, self.model.start)
+            path = self.inner.current.predict(feed, times, self.model.start)
             if spread:
-                variance = self.inner.variance(feed, times, self.model.needs_variance(self.filters))
+                wanted = self.model.needs_variance(self.filters)
+                variance = self.inner.current.variance(feed, times, wanted)
         return self.model.forecast(
             self.filters,
             times,
@@ -178,34 +168,37 @@ class Batch:
         np.minimum.at(first, rows.instance, rows.position)
         current = timetable.current
         fresh = current.take(np.flatnonzero(current.position >= first[current.instance])).rows()
-        fresh = type(fresh)(*(part[~unplaced[fresh.series]] for part in fresh))
+        fresh = Rows(*(part[~unplaced[fresh.series]] for part in fresh))
         filters = self.filters.extended(fresh) if fresh.values.size else self.filters
         instance = timetable.instance_of_series
         known = np.maximum(timetable.cutoffs[instance] - filters.origin + 1, 1)
         filters = filters.until(np.where(unplaced, filters.known, known))
         return filters, np.where(unplaced, 0, first[instance] - filters.origin)
 
-    def _with_fresh(self, estimator: Any, chosen: Array, fh: ForecastingHorizon | None) -> "Batch":
+    def _with_fresh(self, estimator: Any, chosen: Array) -> "Batch":
         """Fit the marked series from the start, and leave the others as they are."""
-        features = self.features
-        filters = fit_filters(estimator, self.timetable, features)
-        values = None
-        if features is not None:
-            values = features.values(
-                features.aligned(self.timetable, filters.origin, filters.known)
-            )
-        model = ForecastModel.fit(filters, values, blank_warmup=blank_warmup(estimator.warmup))
+        filters, model = _fit_models(estimator, self.timetable, self.features)
         places = np.arange(len(chosen)) + np.where(chosen, len(chosen), 0)
-        batch = replace(
+        return replace(
             self,
             filters=FilterState.joined([self.filters, filters]).take(places),
             model=ForecastModel.joined([self.model, model]).take(places),
         )
-        if isinstance(self.inner, Pooled):
-            feed = Feed(batch.timetable, batch.filters, self.through_gap)
-            return replace(batch, inner=self.inner.rescaled(feed, chosen))
-        if self.inner is None or np.isnan(batch.filters.history[chosen]).all():
-            return batch
-        fresh = batch._with_inner(estimator, fh).inner
-        assert isinstance(fresh, Separate)
-        return replace(batch, inner=self.inner.with_those_of(fresh, chosen))
+
+    def _training(self, estimator: Any, feed: Feed, fh: ForecastingHorizon | None) -> Training:
+        steps = np.zeros_like(self.model.start)
+        if fh is not None:
+            last = self._times(self.timetable.horizon(fh)).max(axis=1)
+            steps = np.maximum(last - feed.stop + 1, 1)
+        start = np.minimum(self.model.start, feed.stop - 1)
+        return Training(estimator.forecaster, start, steps, estimator.get_config())
+
+
+def _fit_models(
+    estimator: Any, timetable: Timetable, features: Features | None
+) -> tuple[FilterState, ForecastModel]:
+    blank = blank_warmup(estimator.warmup)
+    filters, values = fit_filters(estimator, timetable, features), None
+    if features is not None:
+        values = features.values(features.aligned(timetable, filters.origin, filters.known))
+    return filters, ForecastModel.fit(filters, values, blank_warmup=blank)

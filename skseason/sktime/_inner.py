@@ -1,149 +1,89 @@
-"""An inner forecaster for each series."""
+"""The inner forecasters, kept from seeing past the cutoff when it moves back."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from copy import deepcopy
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from sktime.forecasting.base import BaseForecaster
-from sktime.utils.parallel import parallelize
 
 from skseason._typing import Array
-from skseason.exceptions import ParameterError
 from skseason.sktime._feed import Feed
+from skseason.sktime._pooled import Pooled, is_pooled
+from skseason.sktime._separate import Separate
+
+Models = Separate | Pooled
 
 
-def components(forecaster: BaseForecaster) -> list[BaseForecaster]:
-    """List a forecaster and all those inside it."""
-    inside = forecaster.get_params(deep=True).values()
-    return [forecaster, *(one for one in inside if isinstance(one, BaseForecaster))]
+class Training(NamedTuple):
+    """How to fit the inner forecasters to a feed."""
 
+    forecaster: BaseForecaster
+    start: Array  # The first time that each series is trained on.
+    steps: Array  # The horizon of each, or 0.
+    config: dict[str, Any]
 
-def needs_horizon(forecaster: BaseForecaster) -> bool:
-    """Say whether any part is fitted for a horizon. Composites do not always declare it."""
-    return any(one.get_tag("requires-fh-in-fit") for one in components(forecaster))
-
-
-def fitted_clone(
-    forecaster: BaseForecaster, y: pd.Series | pd.DataFrame, X: pd.DataFrame | None, steps: int
-) -> BaseForecaster:
-    """Fit a clone, for ``steps`` steps unless that is 0."""
-    clone = forecaster.clone().set_config(remember_data=True)
-    with _explained():
-        return clone.fit(y, X, fh=np.arange(1, steps + 1) if steps else None)
-
-
-def steps_to_ask(forecaster: BaseForecaster, wanted: int, fitted: int) -> Array:
-    """Return the horizon that gives ``wanted`` steps. Some forecasters know only the fitted one."""
-    if wanted > fitted and forecaster.get_tag("requires-fh-in-fit"):
-        raise ParameterError(
-            f"The forecaster was fitted for {fitted} steps, and fh now reaches {wanted}. "
-            "Fit with a longer fh, or update with update_params."
-        )
-    return np.arange(1, max(wanted, fitted) + 1)
-
-
-@contextmanager
-def _explained() -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        error.add_note(
-            "SeasonalForecaster gives its forecaster the filtered series, which has no "
-            "seasonality and can be negative. Turn off that forecaster's own seasonal "
-            "adjustment and any multiplicative option."
-        )
-        raise
-
-
-def _fit_one(job: tuple[Any, ...], meta: dict[str, Any]) -> BaseForecaster:
-    return fitted_clone(meta["forecaster"], *job)
+    def fit(self, feed: Feed, chosen: Array) -> Models:
+        """Fit the marked series, or all where they pool."""
+        if len(chosen) > 1 and is_pooled(self.forecaster):
+            return Pooled.fit(self.forecaster, feed, self.start, self.steps)
+        return Separate.fit(self.forecaster, feed, self.start, self.steps, self.config, chosen)
 
 
 @dataclass(frozen=True, eq=False)
-class Separate:
-    """The fitted forecasters, with None for a series that has no value."""
+class Inner:
+    """sktime's forecasters never forget a row, and some forecast from those after their cutoff.
 
-    forecasters: list[BaseForecaster | None]
-    fixed_steps: Array  # The horizon that each is bound to, or 0.
+    So one whose cutoff moves back is rebuilt: from its fitted state if the cutoff is still after
+    the training rows, and by a fit of its own while it is among them.
+    """
+
+    current: Models
+    fitted: Models
+    fitted_stop: Array  # The time after each series' training rows.
+    changed: Array  # The first time that has been added or revised since.
 
     @classmethod
-    def fit(
-        cls,
-        forecaster: BaseForecaster,
-        feed: Feed,
-        start: Array,
-        steps: Array,
-        config: dict[str, Any],
-    ) -> "Separate":
-        """Fit to each series from ``start`` on, with the parallel backend of sktime's config."""
-        present = np.flatnonzero(~feed.empty).tolist()
-        jobs = [
-            (feed.y(i, start[i]), feed.features(i, start[i], feed.stop[i]), steps[i])
-            for i in present
-        ]
-        backend = config["backend:parallel"], config["backend:parallel:params"]
-        fitted = parallelize(_fit_one, jobs, {"forecaster": forecaster}, *backend)
-        found = dict(zip(present, fitted, strict=True))
-        fixed_steps = steps if needs_horizon(forecaster) else np.zeros_like(steps)
-        return cls([found.get(i) for i in range(len(start))], fixed_steps)
+    def of(cls, models: Models, stop: Array) -> "Inner":
+        """Start from models that were fitted up to ``stop``."""
+        return cls(models, models, stop, stop)
 
-    def of_series(self, series: int) -> BaseForecaster | None:
-        """Return the forecaster behind one series."""
-        return self.forecasters[series]
-
-    def single(self, series: int) -> "Separate":
+    def single(self, series: int) -> "Inner":
         """Select one series."""
-        return Separate([self.forecasters[series]], self.fixed_steps[[series]])
+        models = self.current.single(series), self.fitted.single(series)
+        return Inner(*models, self.fitted_stop[[series]], self.changed[[series]])
 
-    def with_those_of(self, other: "Separate", chosen: Array) -> "Separate":
-        """Take the marked series' forecasters from ``other``."""
-        pairs = zip(self.forecasters, other.forecasters, chosen, strict=True)
-        forecasters = [theirs if taken else ours for ours, theirs, taken in pairs]
-        return Separate(forecasters, np.where(chosen, other.fixed_steps, self.fixed_steps))
+    def with_first_values(self, training: Training, feed: Feed, chosen: Array) -> "Inner":
+        """Take on the marked series, which had nothing to be fitted to before."""
+        if isinstance(self.current, Pooled) and isinstance(self.fitted, Pooled):
+            current, fitted = (one.rescaled(feed, chosen) for one in (self.current, self.fitted))
+            return Inner(current, fitted, np.where(chosen, 0, self.fitted_stop), self.changed)
+        fresh = training.fit(feed, chosen)
+        return Inner(
+            _mixed(self.current, fresh, chosen),
+            _mixed(self.fitted, fresh, chosen),
+            np.where(chosen, feed.stop, self.fitted_stop),
+            np.where(chosen, feed.stop, self.changed),
+        )
 
-    def updated(self, feed: Feed, start: Array) -> "Separate":
-        """Pass on the rows from ``start`` on, to copies, so that an error changes nothing."""
-        forecasters = deepcopy(self.forecasters)
-        for i, forecaster in enumerate(forecasters):
-            if forecaster is not None:
-                X = feed.features(i, start[i], feed.stop[i])
-                forecaster.update(feed.y(i, start[i]), X, update_params=False)
-        return replace(self, forecasters=forecasters)
+    def moved(self, training: Training, feed: Feed, before: Array, changed: Array) -> "Inner":
+        """Move from ``before`` to the end of the feed, whose rows differ from ``changed`` on."""
+        rebuilt = (feed.stop < before) | (before < self.fitted_stop)
+        inside = feed.stop < self.fitted_stop
+        if isinstance(self.current, Pooled):
+            rebuilt[:], inside[:] = rebuilt.any(), inside.any()
+        since_fit = np.minimum(self.changed, changed)
+        start = np.where(rebuilt, since_fit, np.minimum(before, changed))
+        start = np.minimum(np.maximum(start, training.start), feed.stop - 1)
+        current = _mixed(self.current, self.fitted, rebuilt)
+        if not inside.all():
+            current = current.updated(feed, start)
+        if inside.any():
+            current = _mixed(current, training.fit(feed, inside), inside)
+        return replace(self, current=current, changed=since_fit)
 
-    def predict(self, feed: Feed, times: Array, start: Array) -> Array:
-        """Return (series, time): ``times`` in the sample, and every step up to their last."""
-        path = np.full((len(times), max(times.max() + 1, 1)), np.nan)
-        for i, forecaster in enumerate(self.forecasters):
-            if forecaster is None:
-                continue
-            stop, end = feed.stop[i], times[i].max() + 1
-            inside = np.unique(times[i][(times[i] >= start[i]) & (times[i] < stop)])
-            if inside.size:
-                X = feed.features(i, 0, stop)
-                path[i, inside] = np.ravel(forecaster.predict(inside - stop + 1, X))
-            if end > stop:
-                found = forecaster.predict(*self._future(feed, i, end))
-                path[i, stop:end] = np.ravel(found)[: end - stop]
-        return path
 
-    def variance(self, feed: Feed, times: Array, wanted: Array) -> Array | None:
-        """Return the forecasters' own (series, time) variances for the marked series."""
-        fitted = [one for one in self.forecasters if one is not None]
-        if not fitted or not all(one.get_tag("capability:pred_int") for one in fitted):
-            return None
-        variance = np.full((len(times), max(times.max() + 1, 1)), np.nan)
-        for i in np.flatnonzero(wanted & (times.min(axis=1) >= feed.stop)):
-            forecaster, stop, end = self.forecasters[i], feed.stop[i], times[i].max() + 1
-            if forecaster is not None:
-                found = forecaster.predict_var(*self._future(feed, i, end))
-                variance[i, stop:end] = found.to_numpy(float)[: end - stop, 0]
-        return variance
-
-    def _future(self, feed: Feed, series: int, end: int) -> tuple[Array, pd.DataFrame | None]:
-        stop = feed.stop[series]
-        steps = steps_to_ask(self.forecasters[series], end - stop, self.fixed_steps[series])
-        return steps, feed.features(series, stop, stop + len(steps))
+def _mixed(ours: Models, theirs: Models, chosen: Array) -> Models:
+    """Take the marked series from ``theirs``. A pool is taken whole or not at all."""
+    if isinstance(ours, Separate) and isinstance(theirs, Separate):
+        return ours.with_those_of(theirs, chosen)
+    return theirs if chosen.any() else ours

@@ -11,7 +11,7 @@ from skseason._arrays import mean
 from skseason._typing import Array
 from skseason.exceptions import DataError, ParameterError
 from skseason.sktime._feed import Feed
-from skseason.sktime._inner import components, fitted_clone, needs_horizon, steps_to_ask
+from skseason.sktime._separate import components, fitted_clone, needs_horizon, steps_to_ask
 
 
 def is_pooled(forecaster: BaseForecaster) -> bool:

@@ -105,6 +105,8 @@ class Run:
             X = steps.features(features, self.timetable)
         later = self.transformers if self.place is None else self.transformers[self.place + 1 :]
         frame = _inverted(self.forecaster.predict(steps.filled, X), later, X)
+        if frame.index.nlevels == self.timetable.seen.frame.index.nlevels:
+            frame = frame.rename_axis(self.timetable.names.levels)
         return _Filtered(frame, steps, features, X)
 
     def _finished(self, frame: pd.DataFrame, filtered: _Filtered) -> pd.DataFrame:

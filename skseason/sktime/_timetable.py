@@ -104,6 +104,11 @@ class Timetable:
         known = self.seen.position <= self.cutoffs[self.seen.instance]
         return self.seen if known.all() else self.seen.take(np.flatnonzero(known))
 
+    @property
+    def has_later_rows(self) -> bool:
+        """Whether a cutoff has moved back, and left rows after it."""
+        return self.current is not self.seen
+
     @cached_property
     def clocks(self) -> list[tuple[Clock, Array]]:
         """Each calendar, with the instances that end on it."""

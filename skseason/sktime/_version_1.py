@@ -1,5 +1,6 @@
 """Forecasters of format version 1, which held one model for each series."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from skseason.forecast.model import ForecastModel
 from skseason.sktime._batch import Batch
 from skseason.sktime._entrance import mark_as_fitted
 from skseason.sktime._features import Features
-from skseason.sktime._inner import Separate
+from skseason.sktime._inner import Inner
 from skseason.sktime._input import PANDAS_MTYPES, Foreign
 from skseason.sktime._names import Names
+from skseason.sktime._separate import Separate
 from skseason.sktime._timetable import Placed, Timetable
 from skseason.timeline.panel import Panel
 
@@ -89,11 +91,11 @@ def _batch(records: list[Record], names: Names) -> Batch:
     forecasters = [record["inner"] for record in records]
     fixed = [one is not None and one.get_tag("requires-fh-in-fit") for one in forecasters]
     steps = [len(one.fh) if bound else 0 for one, bound in zip(forecasters, fixed, strict=True)]
-    inner = None
-    if any(one is not None for one in forecasters):
-        inner = Separate(forecasters, np.array(steps))
     filter_features = records[0]["filter_features"]
-    return Batch(timetable, features, filters, model, inner, any(fixed), filter_features)
+    batch = Batch(timetable, features, filters, model, None, any(fixed), filter_features)
+    if all(one is None for one in forecasters):
+        return batch
+    return replace(batch, inner=Inner.of(Separate(forecasters, np.array(steps)), batch.stop))
 
 
 def _placed(frames: list[pd.DataFrame], names: Names, grids: list[Any]) -> Placed:

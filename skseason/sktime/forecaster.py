@@ -187,8 +187,9 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
     def _hold(self, batch: Batch) -> Self:
         self._batch, self._views = batch, None
         self.decisions_ = list(batch.filters.decisions)
-        if len(self.decisions_) == 1 or isinstance(batch.inner, Pooled):
-            self.forecaster_ = None if batch.inner is None else batch.inner.of_series(0)
+        inner = None if batch.inner is None else batch.inner.current
+        if len(self.decisions_) == 1 or isinstance(inner, Pooled):
+            self.forecaster_ = None if inner is None else inner.of_series(0)
         return self
 
     def _view(self, series: int) -> "SeasonalForecaster":

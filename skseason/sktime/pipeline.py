@@ -20,7 +20,7 @@ from skseason.sktime._entrance import Entrance
 from skseason.sktime._features import Features
 from skseason.sktime._filters import fixed_periods
 from skseason.sktime._run import Run, with_frequency
-from skseason.sktime._timetable import Timetable
+from skseason.sktime._timetable import Placed, Timetable
 from skseason.sktime.transformer import SeasonalTransformer
 
 
@@ -57,6 +57,7 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
     steps_: list[tuple[str, Any]]
     _timetable: Timetable
     _features: Features | None
+    _fitted: tuple[BaseForecaster, Array]  # The forecaster as it was last fitted, and the cutoffs.
 
     def __init__(self, steps: list[Any], *, nonnegative: bool | str = "auto") -> None:
         self.nonnegative = nonnegative
@@ -82,7 +83,8 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         z = y
         for _, step in self.transformers_pre_:
             z = step.fit_transform(X=z, y=X)
-        self.forecaster_.fit(z, X, None if fh is None else self._run().steps(fh).filled)
+        self.forecaster_.fit(z, X, self._filled(fh))
+        self._fitted = self.forecaster_, self._timetable.cutoffs
         for _, step in self.transformers_post_:
             y = step.fit_transform(X=y, y=X)
         return self
@@ -90,20 +92,47 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
     def _update(
         self, y: pd.DataFrame, X: pd.DataFrame | None = None, update_params: bool = True
     ) -> Self:
-        rows = self._timetable.place(y, "y")
-        if self._features is None:
-            X = None
-        else:
-            self._features = self._features.with_labelled(X, self._timetable)
-            seen = self._features.seen
-            if X is not None or (seen.position[seen.ends()] >= rows.position[rows.ends()]).all():
-                X = seen.frame.iloc[self._features.rows_at(rows.instance, rows.position)]
-                X = X.set_axis(y.index)
-        self._timetable = self._timetable.extended(rows)
+        before = self._timetable
+        rows = before.place(y, "y")
+        self._timetable = before.extended(rows)
+        if self._features is not None:
+            self._features = self._features.with_labelled(X, before)
+        y = with_frequency(y, self.forecaster_.cutoff)
         # Copies are updated, so that an error changes nothing.
         self.steps_ = deepcopy(self.steps_)
-        super()._update(with_frequency(y, self.forecaster_.cutoff), X, update_params)
+        X = self._features_for(rows, passed=X is not None)
+        super()._update(y, None if X is None else X.set_axis(y.index), update_params)
+        if before.has_later_rows or self._timetable.has_later_rows:
+            self._rebuild_forecaster(update_params)
+        if update_params:
+            self._fitted = self.forecaster_, self._timetable.cutoffs
         return self
+
+    def _rebuild_forecaster(self, refit: bool) -> None:
+        """Show the forecaster just the rows up to the cutoff. Some would use the later ones."""
+        (fitted, cutoffs), rows = self._fitted, self._timetable.current
+        z, X = with_frequency(rows.frame, fitted.cutoff), self._features_for(rows, passed=False)
+        X = None if X is None else X.set_axis(z.index)
+        for _, step in self.transformers_pre_:
+            z = step.transform(X=z, y=X)
+        if refit or (self._timetable.cutoffs < cutoffs).any():
+            forecaster = fitted.clone().fit(z, X, self._filled(self._fh))
+        else:
+            forecaster = deepcopy(fitted).update(z, X, update_params=False)
+        place = len(self.transformers_pre_)
+        self.steps_[place] = self.steps_[place][0], forecaster
+
+    def _features_for(self, rows: Placed, passed: bool) -> pd.DataFrame | None:
+        """Return the rows of ``X`` that go with rows of ``y``, unless it never reached them."""
+        if self._features is None:
+            return None
+        seen = self._features.seen
+        if not passed and (seen.position[seen.ends()] < rows.position[rows.ends()]).any():
+            return None
+        return seen.frame.iloc[self._features.rows_at(rows.instance, rows.position)]
+
+    def _filled(self, fh: ForecastingHorizon | None) -> ForecastingHorizon | None:
+        return None if fh is None else self._run().steps(fh).filled
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None = None) -> pd.DataFrame:
         found, X = self._run().point(fh, X)

@@ -179,7 +179,7 @@ def test_a_pooled_model_stays_pooled_whatever_the_units(y):
     rescaled = SeasonalForecaster(POOLED, multiplicative=False).fit(y * units)
     for method in ("predict", "predict_interval"):
         expected, found = (getattr(one, method)(STEPS) for one in (fitted, rescaled))
-        assert_allclose(found / [[1], [1], [1e6], [1e6], [1], [1]], expected)
+        assert_allclose(found.div([1, 1, 1e6, 1e6, 1, 1], axis=0), expected)
 
 
 def test_a_pooled_forecast_is_that_of_one_regression_on_the_standardized_series():

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal, assert_series_equal
+from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import Ridge
 from sktime.datasets import load_airline
 from sktime.forecasting.compose import TransformedTargetForecaster, YfromX, make_reduction
@@ -25,6 +26,7 @@ AIRLINE = load_airline()
 FIXED = monthly(wave(120, 12) + noise(120))
 DIFFERENCE = {"sp": 12, "unit_roots": [0], "damping": 0, "sinusoids": 0}
 MEAN = NaiveForecaster("mean")
+UPDATES = [AIRLINE[120:126], AIRLINE[126:], AIRLINE[122:130], 1.1 * AIRLINE[100:110]]
 YEAR = np.arange(1, 13)
 INNER = {
     "mean": MEAN,
@@ -141,13 +143,27 @@ def test_one_new_date_keeps_the_frequency():
 
 @by_sktime
 def test_sktimes_pipelines_follow_updates_and_the_cutoff(build):
-    ours = (SeasonalTransformer(**DIFFERENCE) * NaiveForecaster()).fit(AIRLINE[:120])
-    theirs = build(SeasonalTransformer(**DIFFERENCE), NaiveForecaster()).fit(AIRLINE[:120])
-    for rows in (AIRLINE[120:126], AIRLINE[126:], AIRLINE[122:130], 1.1 * AIRLINE[100:110]):
-        theirs = pickle.loads(pickle.dumps(theirs.update(rows, update_params=False)))
+    climbing = make_reduction(DummyRegressor(strategy="constant", constant=2), window_length=1)
+    pipeline = build(SeasonalTransformer(**DIFFERENCE), climbing).fit(AIRLINE[:120])
+    for rows in UPDATES:
+        pipeline = pickle.loads(pickle.dumps(pipeline.update(rows, update_params=False)))
+        assert_allclose(pipeline.predict([1, 2, 3]), rows.iloc[-1] + np.array([2, 4, 6]))
+
+
+@pytest.mark.parametrize("update_params", [False, True])
+@pytest.mark.parametrize(
+    "model",
+    [
+        SeasonalTransformer(**DIFFERENCE) * NaiveForecaster(),
+        SeasonalForecaster(NaiveForecaster(), **DIFFERENCE),
+    ],
+)
+def test_the_forecaster_never_sees_past_the_cutoff(model, update_params):
+    """Left to itself, the naive forecaster would return the later rows that it has seen."""
+    model = model.clone().fit(AIRLINE[:120])
+    for rows in (*UPDATES, AIRLINE[130:135]):
         expected = rows.iloc[-1] + np.arange(1, 4) * rows.diff().iloc[-1]
-        assert_allclose(theirs.predict([1, 2, 3]), expected)
-        assert_allclose(ours.update(rows, update_params=False).predict([1, 2, 3]), expected)
+        assert_allclose(model.update(rows, None, update_params).predict([1, 2, 3]), expected)
 
 
 @by_sktime
