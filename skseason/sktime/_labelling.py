@@ -53,11 +53,22 @@ def paired(X: Given, y: Given, index: pd.Index) -> pd.DataFrame | None:
         return None
     if X.labelled and not _unlabelled.counts_from_zero(Panel.from_index(X.frame.index)):
         return None
+    times = y.frame.index.get_level_values(-1)
+    if X.labelled and y.labelled and times.dtype.kind in "iu":
+        # Both have numbers for labels. If those meet, they say which rows belong together.
+        if _unlabelled.counts_from_zero(Panel.from_index(y.frame.index)):
+            return _by_instance(X, index) if index.nlevels > 1 else X.frame.set_axis(index)
+        if times.min() <= X.frame.index.get_level_values(-1).max():
+            return None
     if X.frame.index.nlevels == 1:
         return X.frame.iloc[y.order].set_axis(index)
+    return _by_instance(X, index)
+
+
+def _by_instance(X: Given, index: pd.Index) -> pd.DataFrame | None:
+    """Find the instances by name, if they have names, and only their rows by order."""
     if X.anonymous:
         return X.frame.set_axis(index)
-    # Instances that have names are found by those, and only their rows by order.
     counted = pd.MultiIndex.from_arrays(
         [
             *(index.get_level_values(level) for level in range(index.nlevels - 1)),

@@ -25,7 +25,7 @@ class Placing:
 
     names: Names
     filters: FilterState
-    training: Array  # The positions of a single series' training rows.
+    training: Array  # The positions of one series' training rows, or of each instance's first.
     unlabelled: str
     composite: bool  # Whether a forecaster behind the transformer will take the labels as they are.
 
@@ -60,9 +60,8 @@ class Placing:
             rows = alignment.rows(panel.stamps, frame.to_numpy(float).T, blank_warmup)
             return self._rows(series, rows.positions, frame)
         numbers = _unlabelled.row_numbers(panel)
-        counting = all(map(counts_rows, state.grids))
-        labelled = given.labelled and counting
-        start = self._rows(series, numbers if counting else state.origin[series] + numbers, frame)
+        labelled = given.labelled and all(map(counts_rows, state.grids))
+        start = self._rows(series, numbers if labelled else self._firsts[series] + numbers, frame)
         stop = state.origin + state.known
         reach = start.stop(len(stop))[series] - stop[series]
         # Nothing tells predictions of the training rows from others, except their number.
@@ -74,6 +73,14 @@ class Placing:
             return start
         self._complain(new and given.labelled)
         return self._rows(series, self._following(series, numbers), frame)
+
+    @property
+    def _firsts(self) -> Array:
+        """The position of each series' first training row."""
+        if not len(self.training):  # Format version 1 did not keep them for a panel.
+            counting = all(map(counts_rows, self.filters.grids))
+            return np.zeros_like(self.filters.origin) if counting else self.filters.origin
+        return np.repeat(self.training[: len(self.names.instances)], len(self.names.columns))
 
     def _repeat(self, rows: Rows, blank_warmup: bool | None, labelled: bool, whole: bool) -> bool:
         history = self.filters.history if blank_warmup is None else self.filters.filtered()

@@ -179,11 +179,18 @@ class Run:
 
 def with_frequency(y: pd.DataFrame, cutoff: pd.Index) -> pd.DataFrame:
     """Declare the fitted frequency on new dates. sktime cannot infer it from one or two."""
-    frequency, index = getattr(cutoff, "freq", None), y.index
-    if frequency is None or not isinstance(index, pd.DatetimeIndex) or index.freq is not None:
+    frequency, times = getattr(cutoff, "freq", None), y.index.get_level_values(-1)
+    if frequency is None or not isinstance(times, pd.DatetimeIndex):
         return y
-    regular = pd.date_range(index[0], periods=len(index), freq=frequency, name=index.name)
-    return y.set_axis(regular.as_unit(index.unit)) if (regular == index).all() else y
+    regular = pd.date_range(times.min(), times.max(), freq=frequency, name=times.name)
+    regular = regular.as_unit(times.unit)
+    if y.index.nlevels == 1:
+        return y.set_axis(regular) if regular.equals(times) else y
+    codes = regular.get_indexer(times)
+    if (codes < 0).any():
+        return y
+    levels, outer = [*y.index.levels[:-1], regular], y.index.codes[:-1]
+    return y.set_axis(pd.MultiIndex(levels, [*outer, codes], names=y.index.names))
 
 
 def _inverted(frame: pd.DataFrame, steps: list[Any], X: pd.DataFrame | None) -> pd.DataFrame:

@@ -137,7 +137,7 @@ class Separate:
         if not fitted or not all(one.get_tag("capability:pred_int") for one in fitted):
             return None
         variance = np.full((len(times), max(times.max() + 1, 1)), np.nan)
-        for i in np.flatnonzero(wanted & (times.min(axis=1) >= feed.stop)):
+        for i in np.flatnonzero(wanted & (times.min(axis=1) >= feed.stop)).tolist():
             forecaster, stop, end = self.forecasters[i], feed.stop[i], times[i].max() + 1
             if forecaster is not None:
                 found = forecaster.predict_var(*self._future(feed, i, end))

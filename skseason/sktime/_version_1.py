@@ -18,6 +18,7 @@ from skseason.sktime._input import PANDAS_MTYPES, Foreign
 from skseason.sktime._names import Names
 from skseason.sktime._separate import Separate
 from skseason.sktime._timetable import Placed, Timetable
+from skseason.timeline.grid import Grid
 from skseason.timeline.panel import Panel
 
 Record = dict[str, Any]
@@ -74,7 +75,7 @@ def _batch(records: list[Record], names: Names) -> Batch:
         pd.concat([record["rows"] for record in some], axis=1).set_axis(names.columns, axis=1)
         for some in by_instance
     ]
-    grids = filters.grids[::width]
+    grids = [grid or Grid() for grid in filters.grids[::width]]
     timetable = Timetable(
         names,
         _placed(frames, names, grids),
@@ -98,7 +99,7 @@ def _batch(records: list[Record], names: Names) -> Batch:
     return replace(batch, inner=Inner.of(Separate(forecasters, np.array(steps)), batch.stop))
 
 
-def _placed(frames: list[pd.DataFrame], names: Names, grids: list[Any]) -> Placed:
+def _placed(frames: list[pd.DataFrame], names: Names, grids: list[Grid]) -> Placed:
     frame = pd.concat(frames) if len(frames) > 1 else frames[0]
     instance = np.repeat(np.arange(len(frames)), [len(one) for one in frames])
     frame = frame.set_axis(names.index(instance, frame.index))

@@ -216,7 +216,7 @@ class _LabelledFilter(SeasonalTransformer):
     def transformer_(self) -> SeasonalTransformer:
         """The fitted filter, where the adaptor has it."""
         fitted = SeasonalTransformer()
-        vars(fitted).update(vars(self))
+        fitted.__dict__ = dict(vars(self))
         return fitted
 
 
@@ -239,7 +239,8 @@ def _ours(composite: Any, nonnegative: bool | str = "auto") -> Any:
 
 
 def _with_labels(step: Any) -> Any:
-    inner = step.transformer if isinstance(step, TabularToSeriesAdaptor) else None
-    if isinstance(inner, Reporting) and hasattr(inner, "inverse_transform"):
+    inner: Any = step.transformer if isinstance(step, TabularToSeriesAdaptor) else None
+    # Of our scikit-learn transformers, only SeasonalFilter can be inverted.
+    if issubclass(type(inner), Reporting) and hasattr(inner, "inverse_transform"):
         return _LabelledFilter(**inner.get_params(deep=False))
     return step

@@ -197,7 +197,7 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         timetable = Timetable.of(X, fixed_periods(self))
         names, positions = timetable.names, timetable.seen.position
         self._instances, self._columns, self._levels = names.instances, names.columns, names.levels
-        self._training = positions[:0] if names.is_panel else positions
+        self._training = timetable.first_positions if names.is_panel else positions
         self._filters, self._memory = fit_filters(self, timetable, None), Memory()
         self.decisions_ = list(self._filters.decisions)
         return self
