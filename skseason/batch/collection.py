@@ -14,6 +14,7 @@ from skseason.batch.cluster import decide_lazily, is_dask_frame
 from skseason.batch.work import as_frame, decide_chunk
 from skseason.decision.alerts import warn_undecided
 from skseason.decision.decision import Decision
+from skseason.effects.request import Calendar, Shocks
 from skseason.exceptions import DataError
 from skseason.policy.options import Options
 from skseason.timeline.collection import Chunk, Reader
@@ -31,6 +32,8 @@ def decide(
     difference: bool | str = "auto",
     trend: bool = False,
     multiplicative: bool | str = "auto",
+    calendar: Calendar = "auto",
+    shocks: Shocks = "auto",
     id_col: str = "unique_id",
     time_col: str = "ds",
     target_col: str = "y",
@@ -52,6 +55,8 @@ def decide(
         read piece by piece, so the whole need never be in memory.
     sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative
         As in :class:`SeasonalFilter`.
+    calendar, shocks
+        Likewise.
     id_col, time_col, target_col : str, default="unique_id", "ds", "y"
         The columns of a long frame. A frame without ``id_col`` is wide.
     n_jobs : int, optional
@@ -92,7 +97,17 @@ def decide(
     walk        unit_root  (0, 1, 2)  0  1
     """
     options = Options.parse(
-        sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative
+        sp,
+        test,
+        alpha,
+        unit_roots,
+        damping,
+        sinusoids,
+        difference,
+        trend,
+        multiplicative,
+        calendar,
+        shocks,
     )
     show = check_switch("progress", progress)
     if is_sequence(id_col):
@@ -133,7 +148,7 @@ def decide(
         raise errors[0]
     names = _joined(indexes)
     warn_undecided(names, decisions)
-    frame = as_frame(decisions, names, all(len(one.parts) == 1 for one in decisions))
+    frame = as_frame(decisions, names, not any(isinstance(one.sp, tuple) for one in decisions))
     if frame["sp"].dtype == float and not (frame["sp"] % 1).any():
         frame["sp"] = frame["sp"].astype(int)
     return frame

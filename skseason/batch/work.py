@@ -10,6 +10,7 @@ from skseason.decision.decision import Decision
 from skseason.policy.conclusion import undecided
 from skseason.policy.many_series import decide_batch
 from skseason.policy.options import Options
+from skseason.timeline.axis import axes_of
 from skseason.timeline.collection import Chunk
 
 COLUMNS = {
@@ -29,9 +30,10 @@ COLUMNS = {
 
 def decide_chunk(chunk: Chunk, options: Options) -> list[Decision]:
     """Decide one chunk. An unreadable series gets its error as the reason."""
-    decisions = decide_batch(chunk.values, chunk.periods, options)
+    axes = axes_of(chunk.grids, chunk.origins)
+    decisions = decide_batch(chunk.values, axes, options)
     for series, error in chunk.errors.items():
-        periods = tuple(part.sp for part in decisions[series].parts)
+        periods = decisions[series].periods
         decisions[series] = undecided(periods, str(error))
     return decisions
 

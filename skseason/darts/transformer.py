@@ -14,6 +14,7 @@ from skseason._typing import Array, Harmonics, Periods
 from skseason._workers import check_jobs
 from skseason.darts.fitted import FittedSeries
 from skseason.decision.decision import Decision
+from skseason.effects.request import Calendar, Shocks
 from skseason.exceptions import AlignmentWarning, DataError
 from skseason.fitted.arguments import options_of, store_arguments
 from skseason.fitted.parallel import Work
@@ -41,8 +42,10 @@ class SeasonalTransformer(Versioned, Reporting, FittableDataTransformer, Inverti
 
     Parameters
     ----------
-    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, decision
+    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative
         As in :class:`skseason.SeasonalFilter`.
+    calendar, shocks, decision
+        Likewise.
     standardize, n_jobs, progress
         As in :class:`skseason.PanelFilter`.
     name : str, default="SeasonalTransformer"
@@ -83,6 +86,8 @@ class SeasonalTransformer(Versioned, Reporting, FittableDataTransformer, Inverti
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
+        calendar: Calendar = "auto",
+        shocks: Shocks = "auto",
         decision: Pin = None,
         standardize: bool = True,
         n_jobs: int | None = None,

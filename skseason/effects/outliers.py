@@ -16,6 +16,7 @@ from skseason._arrays import (
 from skseason._typing import Array
 from skseason.filters.bank import FilterBank
 from skseason.filters.recipe import Recipe
+from skseason.filters.scale import log_range
 
 # In standard deviations of the seasonal difference. Gaussian noise never gets this far.
 _OUTLYING = 6.0
@@ -46,7 +47,7 @@ def tame(y: Array, sp: float) -> tuple[Array, Array]:
     return tamed, outliers
 
 
-def fit_filters(y: Array, recipes: Sequence[Recipe]) -> FilterBank:
+def fit_filters(y: Array, recipes: Sequence[Recipe], bounds: Array | None = None) -> FilterBank:
     """Estimate the filters of (series, time) without the pull of outliers on their patterns."""
 
     def tamed(x: Array, some: Sequence[Recipe]) -> Array:
@@ -55,7 +56,7 @@ def fit_filters(y: Array, recipes: Sequence[Recipe]) -> FilterBank:
             x[seasonal] = tame(x[seasonal], some[0].parts[0].sp)[0]
         return x
 
-    return FilterBank.fit(y, recipes, tamed)
+    return FilterBank.fit(y, recipes, tamed, log_range(y) if bounds is None else bounds)
 
 
 def _excess(y: Array, lag: int) -> Array:

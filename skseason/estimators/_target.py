@@ -12,6 +12,7 @@ from skseason._limits import LARGEST_GRID
 from skseason._typing import Array, Data
 from skseason.estimators._columns import check_count, check_feature_names, fitted_order
 from skseason.estimators._fingerprint import Fingerprint, released_fingerprint
+from skseason.estimators._numeric_features import numeric_features
 from skseason.estimators._pairing import count_rows, feature_stamps, paired_target, shape_of
 from skseason.exceptions import DataError
 from skseason.fitted.alignment import Alignment, Match, check_unlabelled, counts_from_zero
@@ -44,15 +45,19 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
             self.__dict__.update(before)
             raise
 
-    def _fit_target(self, X: Data, y: Data) -> Rows:
-        """Fit the filters, and return the target's rows in the order of those of ``X``."""
+    def _fit_target(self, X: Data, y: Data, explains: bool = True) -> Rows:
+        """Fit the filters, and return the target's rows in the order of those of ``X``.
+
+        If ``X`` ``explains`` the target, its numeric columns take part in the decision.
+        """
         if y is None:
             raise DataError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None."
             )
         check_unlabelled(self.unlabelled)
         stamps = feature_stamps(X)
-        state, rows = fit_table(self, paired_target(X, y, stamps))
+        target = paired_target(X, y, stamps)
+        state, rows = fit_table(self, target, numeric_features(X) if explains else None)
         self._check_features(X, reset=True)
         self._state, self._training = state, rows.positions[0].copy()
         self._fingerprint = tuple(Fingerprint.of(X))

@@ -9,6 +9,7 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 
 from skseason._typing import Array, Data, Harmonics, Periods
+from skseason.effects.request import Calendar, Shocks
 from skseason.estimators._target import TargetEstimator
 from skseason.exceptions import DataError
 from skseason.fitted.arguments import store_arguments
@@ -25,8 +26,10 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
 
     Parameters
     ----------
-    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, decision
+    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative
         As in :class:`SeasonalFilter`.
+    calendar, shocks, decision
+        Likewise.
     unlabelled : {"warn", "follow"}, default="warn"
         As in :class:`SeasonalFilter`, for the rows of ``X``.
 
@@ -60,6 +63,8 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
+        calendar: Calendar = "auto",
+        shocks: Shocks = "auto",
         decision: Pin = None,
         unlabelled: str = "warn",
     ) -> None:
@@ -81,7 +86,7 @@ class SinusoidFeatures(TransformerMixin, TargetEstimator):
             The fitted transformer.
         """
         with self._all_or_nothing():
-            self._fit_target(X, X if y is None else y)
+            self._fit_target(X, X if y is None else y, explains=y is not None)
         return self
 
     def transform(self, X: Data) -> Data:

@@ -10,6 +10,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from skseason._typing import Array, Data, Harmonics, Periods
+from skseason.effects.request import Calendar, Shocks
 from skseason.estimators._columns import check_columns, check_count, fitted_order
 from skseason.fitted.alignment import Alignment, check_unlabelled
 from skseason.fitted.arguments import blank_warmup, store_arguments
@@ -31,7 +32,8 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
     ----------
     sp : float, list of float, "auto" or None, default=None
         The period or periods, whole or not. None takes it from the index, or from the data if
-        the index does not tell. ``"auto"`` always takes it from the data.
+        the index does not tell, and adds the longer calendar cycles that are significant.
+        ``"auto"`` always takes it from the data.
     test : str or test estimator, default="auto"
         ``"auto"``, or one test to follow: ``"hegy"``, ``"dhf"``, ``"long_period"``, ``"sign"``,
         ``"root"``, ``"canova_hansen"``, ``"ocsb"``, ``"strength"``, or an estimator such as
@@ -55,6 +57,17 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         True filters logarithms. ``"auto"`` filters the square roots or the logarithms of a
         positive series whose seasonal swing grows with its level, except with a named ``test``,
         ``unit_roots`` or ``damping=0``.
+    calendar : str, bool or mapping, default="auto"
+        The calendar's effects to look for in a dated series. ``"auto"`` tries what needs no
+        country: trading days, leap years, Easter, changes of clocks, and days that stand out
+        every year. A code such as ``"US"`` or ``"AU-VIC"`` adds public holidays, through the
+        ``holidays`` extra, and a mapping from names to dates adds your own. Each is kept only on
+        evidence. False turns them off.
+    shocks : "auto", bool or list of (first, last), default="auto"
+        ``"auto"`` finds outliers, collapses, lasting shifts, launches and discontinuations, and
+        keeps them out of the tests and the filtered values. A list of labels names the stretches
+        instead; a ``last`` of None is a lasting shift. With a named ``test`` or ``unit_roots``,
+        ``"auto"`` looks for no effect, here or in ``calendar``, and True does.
     decision : Decision, str or list of them, optional
         A decision or its JSON, or one for each column. It replaces all of the options above: no
         test is run, and only the filter's coefficients are estimated.
@@ -104,6 +117,8 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
+        calendar: Calendar = "auto",
+        shocks: Shocks = "auto",
         decision: Pin = None,
         warmup: str = "backcast",
         unlabelled: str = "warn",

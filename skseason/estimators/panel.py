@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skseason._parameters import is_sequence
 from skseason._typing import Harmonics, Periods
+from skseason.effects.request import Calendar, Shocks
 from skseason.exceptions import DataError, ParameterError
 from skseason.fitted.arguments import blank_warmup, store_arguments
 from skseason.fitted.long_panel import LongPanel, check_names, read_values, settings_of
@@ -34,6 +35,8 @@ class PanelFilter(Versioned, Reporting, BaseEstimator):
     ----------
     sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, warmup
         As in :class:`SeasonalFilter`.
+    calendar, shocks
+        Likewise.
     decision : Decision, str, dict or pandas.Series, optional
         One decision for all series, or one for each id, such as another filter's ``decisions_``.
         No test is run. An id without one is an error.
@@ -96,6 +99,8 @@ class PanelFilter(Versioned, Reporting, BaseEstimator):
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
+        calendar: Calendar = "auto",
+        shocks: Shocks = "auto",
         decision: Pin = None,
         warmup: str = "backcast",
         standardize: bool = True,

@@ -9,6 +9,7 @@ from sklearn.utils import Tags, get_tags
 from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
 
 from skseason._typing import Array, Data, Harmonics, Periods
+from skseason.effects.request import Calendar, Shocks
 from skseason.estimators._columns import check_count, fitted_order
 from skseason.estimators._fit_params import in_step
 from skseason.estimators._pairing import paired_target, shape_of, take_rows
@@ -30,8 +31,10 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
     ----------
     regressor : estimator
         The regressor, which is cloned.
-    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, decision
+    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative
         As in :class:`SeasonalFilter`.
+    calendar, shocks, decision
+        Likewise.
     warmup : {"backcast", "nan"}, default="backcast"
         With ``"nan"``, the rows that need values from before the series are not trained on.
     unlabelled : {"warn", "follow"}, default="warn"
@@ -75,6 +78,8 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
+        calendar: Calendar = "auto",
+        shocks: Shocks = "auto",
         decision: Pin = None,
         warmup: str = "backcast",
         unlabelled: str = "warn",

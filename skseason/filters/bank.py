@@ -12,7 +12,7 @@ from skseason._typing import Array
 from skseason.filters.cascade import Cascade
 from skseason.filters.estimation import Baseline, estimate
 from skseason.filters.recipe import Recipe, cascade_of
-from skseason.filters.scale import log_range, rescale
+from skseason.filters.scale import rescale
 
 VALUES_AT_ONCE = 500_000
 
@@ -92,10 +92,13 @@ class FilterBank:
 
     @classmethod
     def fit(
-        cls, y: Array, recipes: Sequence[Recipe], clean: Callable[[Array, list[Recipe]], Array]
+        cls,
+        y: Array,
+        recipes: Sequence[Recipe],
+        clean: Callable[[Array, list[Recipe]], Array],
+        bounds: Array,
     ) -> "FilterBank":
         """Estimate each recipe's coefficients from (series, time), rescaled and then cleaned."""
-        bounds = log_range(y)
         line, found = np.zeros((len(y), 2)), []
         for members in _groups(recipes, y.shape[1]):
             some = [recipes[i] for i in members]

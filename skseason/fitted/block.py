@@ -6,6 +6,7 @@ import numpy as np
 
 from skseason._arrays import chunks, groups, shift, stacked
 from skseason._typing import Array
+from skseason.effects.amounts import FOREVER, Amounts
 from skseason.filters.bank import VALUES_AT_ONCE, Fitted, structure_of
 from skseason.filters.scale import rescale, restore
 from skseason.fitted.member import Member
@@ -33,6 +34,7 @@ class Block:
         nothing = np.zeros_like(self.fitted.centre)
         self._kept = nothing if self.cascade.sections else self.fitted.centre
         self._added = self.fitted.centre - self._kept
+        self._baselines: dict[int, Array] = {}
 
     @property
     def centre(self) -> Array:
@@ -63,7 +65,9 @@ class Block:
 
     def transform(self, y: Array) -> Array:
         """Filter (series, time)."""
-        output = self.cascade.apply(self.to_deviations(y), self._opening())
+        deviations = self.to_deviations(y)
+        output = self.cascade.apply(deviations, self._opening())
+        output = self._where_ended(deviations, output)
         return np.asarray((output + self._added - self._location) / self._spread)
 
     def state_after(self, y: Array, lengths: Array) -> Array:
@@ -77,11 +81,14 @@ class Block:
         from those and from each other.
         """
         output = z * self._spread + self._location - self._added
+        return self.from_deviations(self._where_ended(output, self._invert(output)))
+
+    def _invert(self, output: Array) -> Array:
         if not self.cascade.sections:
-            return self.from_deviations(output)
+            return output
         if self.resumed:
-            return self.from_deviations(self.cascade.invert(output, self._closing()))
-        width, known = z.shape[1], self.stop - self.start
+            return self.cascade.invert(output, self._closing())
+        width, known = output.shape[1], self.stop - self.start
         inside = np.arange(width) < known[:, None]
         past = np.where(inside, self.to_deviations(self.past(width)), 0.0)
         run = self.cascade.advance(past, self._opening())
@@ -89,10 +96,34 @@ class Block:
         if not inside.all():
             ahead = self.cascade.invert(shift(output, known, width - known.min()), self._closing())
             x = np.where(inside, x, shift(ahead, -known, width))
-        return self.from_deviations(x)
+        return np.asarray(x)
 
     def _baseline(self, width: int) -> Array:
-        return np.asarray(self.fitted.path(width, self.start) - self._kept)
+        """Return the baseline with the effects. Where a series is idle, that is zero."""
+        if width not in self._baselines:
+            path = self.fitted.path(width, self.start)
+            for row, member in enumerate(self.members):
+                if member.amounts is not None:
+                    path[row] = self._with_effects(path[row], row, member.amounts)
+            self._baselines[width] = path - self._kept
+        return self._baselines[width]
+
+    def _with_effects(self, path: Array, row: int, amounts: Amounts) -> Array:
+        start, width = int(self.start[row]), len(path)
+        path = path + amounts.shocks_at(start, width)
+        path += amounts.calendar_at(self.members[row].axis, start, width)
+        if amounts.launch or amounts.end < FOREVER:
+            zero = rescale(np.zeros((1, 1)), self.fitted.recipe.power, self.fitted.bounds[[row]])
+            path[amounts.idle_at(start + np.arange(width))] = zero.item()
+        return path
+
+    def _where_ended(self, bypassing: Array, filtered: Array) -> Array:
+        """After a discontinuation, values pass the cascade by, so that no pattern revives."""
+        ends = np.array([one.amounts.end if one.amounts else FOREVER for one in self.members])
+        if ends.min() == FOREVER:
+            return filtered
+        ended = np.arange(filtered.shape[1]) >= (ends - self.start)[:, None]
+        return np.where(ended, bypassing, filtered)
 
     def _opening(self) -> Array | None:
         """Return the state before ``start``, or None if every series is at rest."""

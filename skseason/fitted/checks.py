@@ -101,6 +101,10 @@ def warn_of_nonpositive(members: Sequence[Member], windows: Windows) -> None:
     if not logged.any():
         return
     bad = windows.by_row(logged) & (windows.values <= 0)
+    for place in np.flatnonzero(windows.count(bad)).tolist():
+        amounts, rows = members[place].amounts, windows.rows_at(place)
+        if amounts is not None:
+            bad[rows] &= ~amounts.set_aside(windows.times[rows])
     if bad.any():
         member = members[np.flatnonzero(windows.count(bad))[0]]
         warnings.warn(

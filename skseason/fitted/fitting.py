@@ -1,21 +1,24 @@
 """From rows to fitted series, in batches that can be fitted apart from each other."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from skseason._typing import Array
 from skseason.decision.decision import Decision
-from skseason.effects.outliers import fit_filters
+from skseason.effects.amounts import Amounts
+from skseason.effects.features import Features, few_enough
 from skseason.exceptions import DataError
 from skseason.filters.bank import Coefficients
+from skseason.fitted import effects
 from skseason.fitted.block import blocks, similar_lengths
 from skseason.fitted.member import History, Member
 from skseason.fitted.windows import Windows
 from skseason.policy.many_series import decide_batch
 from skseason.policy.options import Options
-from skseason.timeline.grid import Grid, period_of
+from skseason.timeline.axis import Axis, axes_of
+from skseason.timeline.grid import Grid
 from skseason.timeline.rows import Rows
 
 
@@ -29,6 +32,12 @@ class Batch(NamedTuple):
     known: Array  # Each one's length.
     values: Array  # (series, time), from that first value.
     pinned: list[Decision] | None
+    features: Features | None = None
+
+    @property
+    def axes(self) -> list[Axis]:
+        """Each series' times."""
+        return axes_of(self.grids, self.origin)
 
 
 def batches_of(
@@ -37,16 +46,29 @@ def batches_of(
     rows: Rows,
     pinned: Sequence[Decision] | None,
     most: int | None = None,
+    features: Mapping[str, Array] | None = None,
 ) -> Iterator[Batch]:
-    """Cut the rows of all series into batches of at most ``most`` series."""
+    """Cut the rows of all series into batches of at most ``most`` series.
+
+    Each of ``features`` has a value for each row.
+    """
     windows = Windows.of(rows)
     origin = windows.first(~np.isnan(windows.values))
     windows = windows.counted_from(origin)
     known = windows.stop()
+    if not features or not few_enough(len(features), known.max()):
+        features = {}
+    explaining = [
+        Windows.of(rows._replace(values=np.broadcast_to(column, rows.values.shape))).values
+        for column in features.values()
+    ]
     for places in similar_lengths(known, most=most):
         values = np.full((len(places), known[places].max()), np.nan)
         taken, cells = windows.cells(places, np.zeros_like(places))
         values[cells] = windows.values[taken]
+        columns = np.full((len(features), *values.shape), np.nan)
+        for column, source in zip(columns, explaining, strict=True):
+            column[cells] = source[taken]
         yield Batch(
             places,
             [names[i] for i in places],
@@ -55,6 +77,7 @@ def batches_of(
             known[places],
             values,
             None if pinned is None else [pinned[i] for i in places],
+            Features(tuple(features), columns.swapaxes(0, 1)) if features else None,
         )
 
 
@@ -62,16 +85,22 @@ def decide(batch: Batch, options: Options) -> list[Decision]:
     """Decide each series, unless its decision is pinned."""
     if batch.pinned is not None:
         return batch.pinned
-    periods = {grid: period_of(grid) for grid in set(batch.grids)}
-    return decide_batch(batch.values, [periods[grid] for grid in batch.grids], options)
+    return decide_batch(batch.values, batch.axes, options, batch.features)
+
+
+def without_logarithm(batch: Batch, decisions: Sequence[Decision], logged: Array) -> Array:
+    """Mark, as (series, time), the values of ``logged`` series that have none, and are no shock."""
+    bad = (batch.values <= 0) & logged[:, None]
+    if bad.any():
+        plans = effects.plans_of(batch.values, batch.axes, decisions)
+        bad &= ~np.isnan(effects.usable_values(batch.values, plans))
+    return np.asarray(bad)
 
 
 def check_positive(batch: Batch, decisions: Sequence[Decision], options: Options) -> None:
     """Refuse values that have no logarithm, where one was asked for."""
     logged = np.array([bool(options.multiplicative) or one.power == 0 for one in decisions])
-    if not logged.any():
-        return
-    bad = (batch.values <= 0) & logged[:, None]
+    bad = without_logarithm(batch, decisions, logged)
     if bad.any():
         series, time = np.argwhere(bad)[0]
         raise DataError(
@@ -83,18 +112,25 @@ def check_positive(batch: Batch, decisions: Sequence[Decision], options: Options
 
 def estimate(batch: Batch, decisions: Sequence[Decision]) -> list[Member]:
     """Estimate the filters that the decisions name."""
-    return members_of(batch, decisions, fit_filters(batch.values, decisions).coefficients())
+    bank, amounts = effects.fit_with_effects(batch.values, batch.axes, batch.features, decisions)
+    return members_of(batch, decisions, bank.coefficients(), amounts)
 
 
 def members_of(
-    batch: Batch, decisions: Sequence[Decision], coefficients: Sequence[Coefficients]
+    batch: Batch,
+    decisions: Sequence[Decision],
+    coefficients: Sequence[Coefficients],
+    amounts: Sequence[Amounts | None] | None = None,
 ) -> list[Member]:
     """Run fitted filters over their histories, and return the records that resume from there."""
     unseen = History.empty(0)
     fields = zip(
         batch.names, batch.grids, batch.origin.tolist(), decisions, coefficients, strict=True
     )
-    members = [Member(*known, unseen) for known in fields]
+    members = [
+        Member(*known, unseen, amounts=own)
+        for known, own in zip(fields, amounts or [None] * len(decisions), strict=True)
+    ]
     for places, block in blocks(members, batch.known):
         empty = History.empty(block.cascade.memory)
         lengths = batch.known[places]

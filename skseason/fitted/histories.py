@@ -7,6 +7,7 @@ import numpy as np
 
 from skseason._typing import Array
 from skseason.decision.decision import Decision
+from skseason.filters.scale import rescale
 from skseason.fitted.block import blocks
 from skseason.fitted.checks import forgotten
 from skseason.fitted.member import Member
@@ -21,6 +22,10 @@ def extended(members: Sequence[Member], windows: Windows) -> list[Member]:
     start, known = ends(members)
     resumed = windows.first() >= known
     lengths = np.maximum(windows.stop(), known) - np.where(resumed, known, start)
+    members = [
+        one if resumed[place] else _with_revised_shocks(one, windows, place)
+        for place, one in enumerate(members)
+    ]
     changed = list(members)
     for places, block in blocks(members, lengths, resumed):
         y = block.past(lengths[places].max())
@@ -32,6 +37,17 @@ def extended(members: Sequence[Member], windows: Windows) -> list[Member]:
             change = member.history.followed_by if block.resumed else member.history.replaced_by
             changed[place] = member._replace(history=change(values, state.copy()))
     return changed
+
+
+def _with_revised_shocks(member: Member, windows: Windows, place: int) -> Member:
+    if member.amounts is None:
+        return member
+    rows, history = windows.rows_at(place), member.history
+    times = windows.times[rows]
+    kept = (times >= history.start) & (times < history.stop)
+    values = np.array([windows.values[rows][kept], history.values[times[kept] - history.start]])
+    new, old = rescale(values, member.decision.power, member.coefficients.bounds[None])
+    return member._replace(amounts=member.amounts.revised(times[kept], new - old))
 
 
 def until(members: Sequence[Member], stop: Array) -> list[Member]:

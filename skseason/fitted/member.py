@@ -7,7 +7,9 @@ import numpy as np
 
 from skseason._typing import Array
 from skseason.decision.decision import Decision
+from skseason.effects.amounts import Amounts
 from skseason.filters.bank import Coefficients
+from skseason.timeline.axis import Axis
 from skseason.timeline.grid import Grid
 
 
@@ -71,3 +73,9 @@ class Member(NamedTuple):
     # The output is ``(z - location) / spread``.
     location: float = 0.0
     spread: float = 1.0
+    amounts: Amounts | None = None  # Of its effects, if it has any.
+
+    @property
+    def axis(self) -> Axis:
+        """Its times."""
+        return Axis(self.grid, self.origin)

@@ -5,6 +5,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from skseason._workers import count_workers, in_order, progress_bar
 from skseason.decision.decision import Decision
 from skseason.fitted import fitting
@@ -60,11 +62,12 @@ def _fit_batch(
 ) -> tuple[list[int], FilterState]:
     batch, faults = task
     decisions = list(fitting.decide(batch, work.options))
-    negative = (batch.values <= 0).any(axis=1)
+    logged = np.array([one.power == 0 for one in decisions])
+    negative = fitting.without_logarithm(batch, decisions, logged).any(axis=1)
     for series, (decision, fault) in enumerate(zip(decisions, faults, strict=True)):
         if fault is not None:
             decisions[series] = undecided(work.options.periods or (1,), fault)
-        elif decision.power == 0 and negative[series]:
-            decisions[series] = undecided(tuple(p.sp for p in decision.parts), _NOT_POSITIVE)
+        elif negative[series]:
+            decisions[series] = undecided(decision.periods, _NOT_POSITIVE)
     state = FilterState(tuple(fitting.estimate(batch, decisions)))
     return batch.places.tolist(), state.standardized() if work.standardize else state

@@ -1,6 +1,6 @@
 """The fitted filters of many named series, with the histories that place and invert rows."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -44,10 +44,16 @@ class FilterState:
         rows: Rows,
         options: Options,
         pin: Pin,
+        features: Mapping[str, Array] | None = None,
     ) -> "FilterState":
-        """Decide each series, unless ``pin`` holds decisions, and estimate the filters."""
+        """Decide each series, unless ``pin`` holds decisions, and estimate the filters.
+
+        Each of ``features`` has a number for each row. What they explain sways neither the
+        decisions nor the estimates, but it stays in the filtered values, for a model to learn.
+        """
         found: dict[int, Member] = {}
-        for batch in fitting.batches_of(names, grids, rows, pinned_decisions(pin, names)):
+        pinned = pinned_decisions(pin, names)
+        for batch in fitting.batches_of(names, grids, rows, pinned, features=features):
             decisions = fitting.decide(batch, options)
             fitting.check_positive(batch, decisions, options)
             found.update(
@@ -209,6 +215,28 @@ class FilterState:
             centre[places] = block.centre
         return centre
 
+    @property
+    def made_up(self) -> Array:
+        """Mark, as (series, time), the filtered values that are idle, or estimates in a shock."""
+        start, known = histories.ends(self.members)
+        marks = np.zeros((len(self.members), max((known - start).max(), 1)), dtype=bool)
+        for row, first, member in zip(marks, start, self.members, strict=True):
+            if member.amounts is not None:
+                row[:] = member.amounts.set_aside(first + np.arange(len(row)))
+        return marks
+
+    @property
+    def level_doubt(self) -> Array:
+        """The variance that an unsettled change adds to each level, on the filter's scale."""
+        return np.array(
+            [
+                one.amounts.doubt**2
+                if one.amounts and one.history.stop < one.amounts.settled_at
+                else 0.0
+                for one in self.members
+            ]
+        )
+
     def rescaled(self) -> Array:
         """Return the history on each filter's scale."""
         return self._by_scale(rescale, self.history)
@@ -287,9 +315,11 @@ def _warming(members: Sequence[Member], windows: Windows) -> Array:
     return np.asarray(windows.times < windows.by_row(degrees))
 
 
-def fit_table(estimator: Any, table: Table) -> tuple[FilterState, Rows]:
+def fit_table(
+    estimator: Any, table: Table, features: Mapping[str, Array] | None = None
+) -> tuple[FilterState, Rows]:
     """Fit the filters of a table's columns with an estimator's options."""
     options = options_of(estimator)
     grid, rows = place_table(table, periods_of(options, estimator.decision))
     grids = [grid] * len(table.names)
-    return FilterState.fit(table.names, grids, rows, options, estimator.decision), rows
+    return FilterState.fit(table.names, grids, rows, options, estimator.decision, features), rows

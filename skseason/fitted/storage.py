@@ -9,6 +9,7 @@ import numpy as np
 
 from skseason._saved import check_version
 from skseason._typing import Array
+from skseason.effects.amounts import Amounts
 from skseason.exceptions import SavedStateError
 from skseason.filters.bank import Coefficients, FilterBank
 from skseason.fitted.fitting import Batch, members_of
@@ -33,6 +34,7 @@ def to_record(members: Sequence[Member]) -> Record:
         "decisions": [one.decision for one in members],
         "location": [one.location for one in members],
         "spread": [one.spread for one in members],
+        "amounts": [one.amounts and one.amounts.to_record() for one in members],
         "line": np.array([one.line for one in coefficients]),
         "bounds": np.array([one.bounds for one in coefficients]),
         "amplitudes": _end_to_end([period for one in coefficients for period in one.amplitudes]),
@@ -84,6 +86,7 @@ def _from_version_2(record: Record) -> list[Member]:
         histories,
         record["location"],
         record["spread"],
+        [one and Amounts.from_record(one) for one in record["amounts"]],
         strict=True,
     )
     return [Member(*one) for one in fields]

@@ -12,6 +12,7 @@ from sklearn.exceptions import NotFittedError
 from skseason._arrays import magnitude
 from skseason._parameters import check_flag
 from skseason._typing import Array, Harmonics, Periods
+from skseason.effects.request import Calendar, Shocks
 from skseason.exceptions import DataError, MissingHistoryError
 from skseason.fitted.arguments import store_arguments
 from skseason.fitted.long_panel import LongPanel, read_values, settings_of
@@ -37,6 +38,8 @@ class SeasonalTransform(Versioned, Reporting, BaseTargetTransform):
     ----------
     sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative
         As in :class:`skseason.SeasonalFilter`.
+    calendar, shocks
+        Likewise.
     decision, standardize, keep_history, n_jobs, progress
         As in :class:`skseason.PanelFilter`. Fitted values need ``keep_history``.
     pool : bool, default=False
@@ -81,6 +84,8 @@ class SeasonalTransform(Versioned, Reporting, BaseTargetTransform):
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
+        calendar: Calendar = "auto",
+        shocks: Shocks = "auto",
         decision: Pin = None,
         nonnegative: bool | str = "auto",
         standardize: bool = True,

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from skseason._arrays import extent, groups, left_aligned, shift, standardize
+import numpy as np
+
+from skseason._arrays import extent, groups, shift, standardize
 from skseason._limits import check_period
 from skseason._typing import Array
 from skseason.periods.detection import WEEKS_IN_YEAR, detect_periods, follows_calendar
@@ -11,14 +13,34 @@ from skseason.periods.detection import WEEKS_IN_YEAR, detect_periods, follows_ca
 # More adds cost, and says less about what comes next.
 _LATEST_CYCLES = 500
 _LATEST_VALUES = 200_000
+_CYCLES_TO_TRY = 2
+
+
+def latest_start(y: Array, sp: float) -> Array:
+    """Return where the stretch to decide on starts in each series: at an observed value."""
+    most = int(max(min(_LATEST_CYCLES * max(sp, 10), _LATEST_VALUES), 4 * sp))
+    first, stop = extent(y)
+    if (stop - first).max() <= most:
+        return first
+    recent = np.arange(y.shape[1]) >= (stop - most)[:, None]
+    return extent(np.where(recent, y, np.nan))[0]
 
 
 def latest(y: Array, sp: float) -> Array:
-    """Return the stretch of each series to decide on, from its first observed value."""
-    most = int(max(min(_LATEST_CYCLES * max(sp, 10), _LATEST_VALUES), 4 * sp))
-    if y.shape[1] > most:
-        y = shift(y, (extent(y)[1] - most).clip(0), most)
-    return left_aligned(y)
+    """Return that stretch of each series."""
+    start = latest_start(y, sp)
+    return shift(y, start, max(int((extent(y)[1] - start).max()), 1))
+
+
+def longer_cycles(y: Array, cycles: Sequence[tuple[float, ...]]) -> list[tuple[float, ...]]:
+    """Return those of each series' longer calendar ``cycles`` that it holds often enough to try."""
+    if not any(cycles):
+        return list(cycles)
+    first, stop = extent(y)
+    return [
+        tuple(sp for sp in own if _CYCLES_TO_TRY * sp <= min(length + 1, _LATEST_VALUES))
+        for own, length in zip(cycles, (stop - first).tolist(), strict=True)
+    ]
 
 
 def choose_periods(

@@ -1,18 +1,23 @@
 """The door of the policy: a decision for each series of a batch."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from skseason._arrays import chunks, count, extent, groups
+from skseason._arrays import chunks, count, extent, groups, left_aligned
 from skseason._typing import Array
 from skseason.decision.decision import Decision
+from skseason.effects.dates import Dates
+from skseason.effects.features import Features
+from skseason.effects.recent import Recent
 from skseason.filters.scale import log_range, rescale
-from skseason.periods.choice import choose_periods, latest
+from skseason.periods.choice import choose_periods, longer_cycles
+from skseason.policy.cleaning import clean
 from skseason.policy.conclusion import conclude, undecided
 from skseason.policy.finding import recorded
 from skseason.policy.options import Options
-from skseason.policy.scale import choose_power
+from skseason.policy.scale import is_chosen
 from skseason.policy.several_periods import decide_periods
 from skseason.policy.task import by_series, in_order
 
@@ -21,16 +26,25 @@ _VALUES_AT_ONCE = 80_000
 _NOT_POSITIVE = "multiplicative=True needs positive values. Use multiplicative='auto' or False."
 
 
-def decide_batch(y: Array, suggested: Sequence[float | None], options: Options) -> list[Decision]:
-    """Decide each of (series, time), given the period that each one's index suggests, if any.
+def decide_batch(
+    y: Array, dates: Sequence[Dates], options: Options, features: Features | None = None
+) -> list[Decision]:
+    """Decide each of (series, time), given its times and any features.
 
     No decision depends on the other series.
     """
+    for one in {dates[series] for series in np.flatnonzero(count(y))}:
+        options.effects.check_dates(one)
+    shortest = periods_for(y, [one.period for one in dates], options)
+    added: list[tuple[float, ...]] = [()] * len(y)
+    if options.sp is None and options.test is None and options.unit_roots is None:
+        added = longer_cycles(y, [one.longer_periods for one in dates])
     decisions: dict[int, Decision] = {}
-    for periods, members in groups(periods_for(y, suggested, options)):
-        recent = latest(y if len(members) == len(y) else y[members], periods[-1])
-        for rows, block in _blocks(recent):
-            decisions |= by_series(members[rows], _decide_block(block, periods, options))
+    for (periods, longer), members in groups(zip(shortest, added, strict=True)):
+        recent = Recent.of(y, dates, features, members, (periods + longer)[-1])
+        for rows in _blocks(recent.y):
+            found = _decide_block(recent.take(rows), periods + longer, len(longer), options)
+            decisions |= by_series(members[rows], found)
     return in_order(decisions)
 
 
@@ -49,45 +63,50 @@ def periods_for(
     return found
 
 
-def _blocks(y: Array) -> Iterator[tuple[Array, Array]]:
+def _blocks(y: Array) -> Iterator[Array]:
     """Yield series of about one length together, so that padding costs little."""
     lengths = extent(y)[1].clip(1)
     order = np.argsort(lengths, kind="stable")
     for _, places in groups(np.log(lengths[order] + 16) // 0.4):
         similar = order[places]
         for some in chunks(len(similar), _VALUES_AT_ONCE / lengths[similar[-1]]):
-            yield similar[some], y[similar[some], : lengths[similar[some]].max()]
+            yield similar[some]
 
 
-def _decide_block(y: Array, periods: tuple[float, ...], options: Options) -> list[Decision]:
-    """Choose the scale, decide on it, and keep it only where there is seasonality."""
-    negative = np.asarray((y <= 0).any(axis=1))
-    positive = ~negative & (count(y) > 0)
-    power = np.ones(len(y))
-    ratio = np.full(len(y), np.nan)
-    chosen_here = options.multiplicative is None and not options.textbook and periods[0] > 1
-    tried = positive & (count(y) > 3 * periods[0])
-    if options.multiplicative:
-        power[positive] = 0.0
-    elif chosen_here and tried.any():
-        power[tried], ratio[tried] = choose_power(y[tried], periods[0])
+def _decide_block(
+    block: Recent, periods: tuple[float, ...], added: int, options: Options
+) -> list[Decision]:
+    """Take the effects out, decide on the chosen scale, and keep that only for seasonality."""
+    cleaned = clean(block.y, periods, block.dates, block.features, options)
+    y, heavy_tailed = left_aligned(cleaned.y), cleaned.heavy_tailed
+    power, ratio, positive = cleaned.scales
     x = y.copy()
     for value in set(power.tolist()) - {1.0}:
         x[power == value] = rescale(y[power == value], value, log_range(y[power == value]))
-    findings = decide_periods(x, periods, options)
+    findings = decide_periods(x, periods, added, options, heavy_tailed)
     scaled = np.flatnonzero(power != 1).tolist()
     plain = [series for series in scaled if findings[series][0].kind == "none"]
-    if chosen_here and plain:
+    if plain and is_chosen(periods[0], options):
         power[plain] = 1.0
         ratio[plain] = np.nan
-        for series, again in zip(plain, decide_periods(y[plain], periods, options), strict=True):
-            findings[series] = again
+        again = decide_periods(y[plain], periods, added, options, heavy_tailed[plain])
+        for series, some in zip(plain, again, strict=True):
+            findings[series] = some
     for series in scaled:
         evidence = recorded("likelihood ratio", "the swing ignores the level", ratio[series])
         findings[series][0] = findings[series][0].with_evidence(evidence)
-    return [
-        undecided(periods, _NOT_POSITIVE)
-        if options.multiplicative and negative[series]
-        else conclude(findings[series], value, options.trend)
-        for series, value in enumerate(power.tolist())
-    ]
+    given = len(periods) - added
+    decisions = []
+    for series, some in enumerate(findings):
+        decision = conclude(some, float(power[series]), options.trend)
+        if options.multiplicative and not positive[series]:
+            decision = undecided(periods[:given], _NOT_POSITIVE)
+        elif cleaned.effects[series] or len(some) > given:
+            decision = replace(
+                decision,
+                effects=cleaned.effects[series],
+                holidays=cleaned.holidays[series],
+                added_periods=len(some) - given,
+            )
+        decisions.append(decision)
+    return decisions

@@ -14,7 +14,12 @@ from skseason.policy.task import Task, by_series, in_order, others
 
 
 def decide_period(
-    y: Array, sp: float, options: Options, given: tuple[int, ...] | None, shared: tuple[int, ...]
+    y: Array,
+    sp: float,
+    options: Options,
+    given: tuple[int, ...] | None,
+    shared: tuple[int, ...],
+    heavy_tailed: Array,
 ) -> list[Finding]:
     """Decide one period of (series, time), following the ``given`` unit roots if there are any."""
     x, rounding = standardize(y)
@@ -28,18 +33,20 @@ def decide_period(
     if short.size:
         found |= by_series(short, decide_short(task.take(short)))
     if testable.size:
-        found |= by_series(testable, _test(task.take(testable), y[testable]))
+        found |= by_series(
+            testable, _test(task.take(testable), y[testable], heavy_tailed[testable])
+        )
     return in_order(found)
 
 
-def _test(task: Task, y: Array) -> list[Finding]:
+def _test(task: Task, y: Array, heavy_tailed: Array) -> list[Finding]:
     options = task.options
     if not task.seasonal_harmonics:
         findings = find_pattern(task, task.level_model(), options.alpha)
     elif options.test is not None:
         findings = follow_test(task, options.test, y)
     else:
-        findings = decide_beneath_curves(task)
+        findings = decide_beneath_curves(task, heavy_tailed)
         if options.damping is not None:
             findings = [one.with_roots(one.unit_roots, options.damping) for one in findings]
     if options.sinusoids is not None:

@@ -1,6 +1,6 @@
 """The deciding options, checked once. ``SeasonalFilter`` documents them for every class."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from skseason._limits import check_period
@@ -13,6 +13,7 @@ from skseason._parameters import (
     refuse,
 )
 from skseason._typing import Harmonics, Periods
+from skseason.effects.request import Calendar, Request, Shocks
 from skseason.filters.unit_root import check_damping, check_harmonics
 from skseason.policy.named_tests import TESTS, NamedTest, named_test
 
@@ -26,6 +27,8 @@ NAMES = (
     "difference",
     "trend",
     "multiplicative",
+    "calendar",
+    "shocks",
 )
 
 
@@ -52,6 +55,7 @@ class Options:
     difference: bool | None = None
     trend: bool = False
     multiplicative: bool | None = None
+    effects: Request = field(default_factory=Request)
 
     @classmethod
     def parse(
@@ -65,6 +69,8 @@ class Options:
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
+        calendar: Calendar = "auto",
+        shocks: Shocks = "auto",
     ) -> "Options":
         """Check what a user passed."""
         named = _check_test(test)
@@ -80,6 +86,7 @@ class Options:
             difference=check_switch("difference", difference),
             trend=check_flag("trend", trend),
             multiplicative=check_switch("multiplicative", multiplicative),
+            effects=Request.parse(calendar, shocks, named is None and unit_roots is None),
         )
         if options.periods:
             options.given_roots(options.periods)

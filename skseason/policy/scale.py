@@ -1,9 +1,12 @@
 """Choosing the multiplicative form, by how the seasonal swing grows with the level."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from skseason._arrays import by_cycle, count, mean
 from skseason._typing import Array
+from skseason.policy.options import Options
 from skseason.regression.terms import Terms
 from skseason.stats.likelihood.damping import BOUNDARY_MARGIN
 
@@ -13,7 +16,32 @@ _FEWEST_CYCLES = 3
 _LOG_MISFIT = 0.1
 
 
-def choose_power(y: Array, sp: float) -> tuple[Array, Array]:
+class Scales(NamedTuple):
+    """The scale of each series of a batch."""
+
+    power: Array
+    ratio: Array  # The likelihood ratio of that power against 1, where it was chosen.
+    positive: Array  # Whether no value is 0 or below.
+
+
+def is_chosen(sp: float, options: Options) -> bool:
+    """Say whether the scale is the policy's to choose."""
+    return options.multiplicative is None and not options.textbook and sp > 1
+
+
+def choose_scales(y: Array, sp: float, options: Options) -> Scales:
+    """Take logarithms if the user asks, or else the scale on which the swing is steady."""
+    positive = np.asarray(~(y <= 0).any(axis=1))
+    scales = Scales(np.ones(len(y)), np.full(len(y), np.nan), positive)
+    tried = positive & (count(y) > _FEWEST_CYCLES * sp)
+    if options.multiplicative:
+        scales.power[positive & (count(y) > 0)] = 0.0
+    elif is_chosen(sp, options) and tried.any():
+        scales.power[tried], scales.ratio[tried] = _choose_power(y[tried], sp)
+    return scales
+
+
+def _choose_power(y: Array, sp: float) -> tuple[Array, Array]:
     """Return the power for each positive series, and the likelihood ratio against 1.
 
     Under power ``p`` a cycle's swing is proportional to its level to the power ``1 - p``.

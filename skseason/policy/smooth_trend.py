@@ -19,7 +19,9 @@ _SMOOTH = 0.3
 _MOST_DIFFERENCES = 3
 
 
-def decide_beneath_curves(task: Task, differences_left: int = _MOST_DIFFERENCES) -> list[Finding]:
+def decide_beneath_curves(
+    task: Task, heavy_tailed: Array, differences_left: int = _MOST_DIFFERENCES
+) -> list[Finding]:
     """Run the policy, on the differences of those series whose trend is a smooth curve."""
     smooth = np.zeros(len(task), dtype=bool)
     if differences_left:
@@ -28,15 +30,17 @@ def decide_beneath_curves(task: Task, differences_left: int = _MOST_DIFFERENCES)
     if not smooth.all():
         rough = task.take(~smooth)
         tamed, outliers = tame(rough.x, task.sp)
-        findings = decide_automatically(replace(rough, x=tamed), heavy_tailed=outliers > 0)
+        findings = decide_automatically(
+            replace(rough, x=tamed), heavy_tailed[~smooth] | (outliers > 0)
+        )
         found |= by_series(np.flatnonzero(~smooth), findings)
     if smooth.any():
-        findings = _decide_steps(task.take(smooth), differences_left - 1)
+        findings = _decide_steps(task.take(smooth), heavy_tailed[smooth], differences_left - 1)
         found |= by_series(np.flatnonzero(smooth), findings)
     return in_order(found)
 
 
-def _decide_steps(task: Task, differences_left: int) -> list[Finding]:
+def _decide_steps(task: Task, heavy_tailed: Array, differences_left: int) -> list[Finding]:
     steps = np.diff(task.x)
     steps -= mean(steps)[:, None]
     spread = np.maximum(np.sqrt(mean(steps * steps)), task.rounding)
@@ -50,7 +54,9 @@ def _decide_steps(task: Task, differences_left: int) -> list[Finding]:
     found = {series: one._replace(ground=Ground.CURVE) for series, one in exact.items()}
     noisy = others(task, found)
     if noisy.size:
-        found |= by_series(noisy, decide_beneath_curves(deeper.take(noisy), differences_left))
+        found |= by_series(
+            noisy, decide_beneath_curves(deeper.take(noisy), heavy_tailed[noisy], differences_left)
+        )
     level = Level(difference=task.options.difference is not False)
     return [
         one._replace(level=level, unit_roots=tuple(j for j in one.unit_roots if j))

@@ -111,6 +111,16 @@ class Features:
         source = np.maximum(np.maximum.accumulate(times, axis=1), missing.argmin(axis=1)[:, None])
         return np.asarray(np.nan_to_num(np.take_along_axis(values, source, axis=1)))
 
+    def at(self, rows: Placed) -> dict[str, Array]:
+        """Return each encoded column at some rows, with NaN where it has no value."""
+        found = self.seen.latest(rows.instance, rows.position)
+        present = self.seen.position[found] == rows.position
+        encoded = _encode(self.seen.frame, self.encoded)
+        return {
+            str(name): np.where(present, column.to_numpy(float)[found], np.nan)
+            for name, column in encoded.items()
+        }
+
     def warn_of_missing(self, future: Array) -> None:
         """Warn if a forecast has to do without some features, in the ``future`` rows."""
         numbers = numeric_columns(self.seen.frame.iloc[np.unique(future)])

@@ -19,4 +19,6 @@ def fit_filters(estimator: Any, timetable: Timetable, features: Features | None)
     grids = [timetable.grids[instance] for instance in timetable.instance_of_series]
     rows = timetable.current.rows()
     options = options_of(estimator)
-    return FilterState.fit(timetable.names.series, grids, rows, options, estimator.decision)
+    columns = None if features is None else features.at(timetable.current)
+    names = timetable.names.series
+    return FilterState.fit(names, grids, rows, options, estimator.decision, columns)

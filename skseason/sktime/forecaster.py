@@ -9,6 +9,7 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skseason._parameters import refuse
 from skseason._typing import Harmonics, Periods
+from skseason.effects.request import Calendar, Shocks
 from skseason.fitted.arguments import store_arguments
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
@@ -39,8 +40,10 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
     forecaster : sktime forecaster, optional
         The model for the filtered series. The default is a fast autoregression. Each series gets
         a clone, unless it pools: then one sees all the series, standardized.
-    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, decision
+    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative
         As in :class:`skseason.SeasonalFilter`.
+    calendar, shocks, decision
+        Likewise.
     warmup : {"backcast", "nan"}, default="backcast"
         With ``"nan"``, the rows that need values from before the series are not trained on, and
         their in-sample predictions are NaN.
@@ -107,6 +110,8 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
+        calendar: Calendar = "auto",
+        shocks: Shocks = "auto",
         decision: Any = None,
         warmup: str = "backcast",
         filter_features: bool = False,

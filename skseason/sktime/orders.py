@@ -6,6 +6,7 @@ import pandas as pd
 from sktime.param_est.base import BaseParamFitter
 
 from skseason._typing import Harmonics, Periods
+from skseason.effects.request import Calendar, Shocks
 from skseason.exceptions import DataError
 from skseason.fitted.arguments import store_arguments
 from skseason.fitted.reporting import Reporting
@@ -28,8 +29,10 @@ class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
 
     Parameters
     ----------
-    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, decision
+    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative
         As in :class:`skseason.SeasonalFilter`.
+    calendar, shocks, decision
+        Likewise.
 
     Attributes
     ----------
@@ -68,6 +71,8 @@ class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
+        calendar: Calendar = "auto",
+        shocks: Shocks = "auto",
         decision: Any = None,
     ) -> None:
         store_arguments(self, locals())

@@ -7,6 +7,7 @@ import pandas as pd
 from sktime.transformations.base import BaseTransformer
 
 from skseason._typing import Array, Harmonics, Periods
+from skseason.effects.request import Calendar, Shocks
 from skseason.fitted.alignment import check_unlabelled
 from skseason.fitted.arguments import blank_warmup, store_arguments
 from skseason.fitted.reporting import Reporting
@@ -36,8 +37,10 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
 
     Parameters
     ----------
-    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative, decision
+    sp, test, alpha, unit_roots, damping, sinusoids, difference, trend, multiplicative
         As in :class:`skseason.SeasonalFilter`.
+    calendar, shocks, decision
+        Likewise.
     warmup, unlabelled
         As in :class:`skseason.SeasonalFilter`.
 
@@ -89,6 +92,8 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         difference: bool | str = "auto",
         trend: bool = False,
         multiplicative: bool | str = "auto",
+        calendar: Calendar = "auto",
+        shocks: Shocks = "auto",
         decision: Any = None,
         warmup: str = "backcast",
         unlabelled: str = "warn",

@@ -12,7 +12,7 @@ from skseason._numbers import as_floats
 from skseason._parameters import is_sequence
 from skseason._typing import Array, Data
 from skseason.exceptions import DataError, LimitError, ParameterError
-from skseason.timeline.grid import Grid, period_of
+from skseason.timeline.grid import Grid
 from skseason.timeline.inference import infer_grid
 from skseason.timeline.long import (
     Frame,
@@ -46,15 +46,6 @@ class Chunk(NamedTuple):
     grids: Sequence[Grid | None]
     origins: Array  # The position of each series' first column on its grid.
     errors: dict[int, ValueError]
-
-    @property
-    def periods(self) -> list[float | None]:
-        """The period that each series' index suggests. An unreadable series has no season."""
-        suggested = {grid: period_of(grid) for grid in set(self.grids)}
-        return [
-            1 if grid is None and i in self.errors else suggested[grid]
-            for i, grid in enumerate(self.grids)
-        ]
 
 
 class Source(NamedTuple):

@@ -1,0 +1,183 @@
+"""The model under which effects are found, before the kind of seasonality is known.
+
+The airline model holds noise, a random walk, a fixed pattern and a seasonal random walk as special
+cases. Least squares on its whitened errors is generalized least squares under whichever fits.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from skseason._arrays import count
+from skseason._typing import Array
+from skseason.effects import recursions
+
+_THETAS = (-0.4, 0.0, 0.3, 0.6, 0.85)
+_DAMPINGS = (0.0, 0.4, 0.7, 0.95)
+_FIRST_THETA = 0.3
+_CLIPPED = 2.5  # In mean absolute errors.
+_AUTOCORRELATED = 12.0  # Chi-squared with two degrees of freedom exceeds this once in 400.
+CYCLES_NEEDED = 3
+# A year of days or hours is smooth, so the level follows it.
+_LONGEST_WEEK, _DAYS = 10_080, 7
+
+
+@dataclass(frozen=True)
+class Airline:
+    """The model of each series of a batch, with the values that it ignores."""
+
+    observed: Array  # (series, time)
+    breaks: Array  # (series, time): where the level starts afresh.
+    periods: Array
+    thetas: Array  # Of the level's moving average.
+    dampings: Array  # Of the seasonal one.
+    phi: Array  # (series, lag - 1): an autoregression for what those two leave, if anything.
+
+    @classmethod
+    def fit(cls, x: Array, periods: Array, breaks: Array | None = None) -> "Airline":
+        """Choose the coefficients by absolute errors, which shocks sway less than squares."""
+        observed = ~np.isnan(x)
+        breaks = np.zeros_like(observed) if breaks is None else breaks
+        zeros = np.zeros(len(x))
+        model = cls(observed, breaks, periods, zeros + _FIRST_THETA, zeros, np.zeros((len(x), 2)))
+        misfits = [replace(model, dampings=zeros + one).misfit(x) for one in _DAMPINGS]
+        model = replace(model, dampings=np.array(_DAMPINGS)[np.argmin(misfits, axis=0)])
+        misfits = [replace(model, thetas=zeros + one).misfit(x) for one in _THETAS]
+        model = replace(model, thetas=np.array(_THETAS)[np.argmin(misfits, axis=0)])
+        return replace(model, phi=_autoregression(model.errors(x), model.nobs))
+
+    def take(self, members: Array) -> "Airline":
+        """Select some of the series."""
+        return Airline(
+            self.observed[members],
+            self.breaks[members],
+            self.periods[members],
+            self.thetas[members],
+            self.dampings[members],
+            self.phi[members],
+        )
+
+    def ignoring(self, missing: Array, breaks: Array) -> "Airline":
+        """Leave out more values, and let the level break at more times."""
+        return replace(self, observed=self.observed & ~missing, breaks=self.breaks | breaks)
+
+    @cached_property
+    def _filter(self) -> tuple[Array, Array]:
+        gains = np.empty((3, *self.observed.shape))
+        log_determinant = recursions.find_gains(
+            _packed(self.observed),
+            _packed(self.breaks),
+            self.periods,
+            self.thetas,
+            self.dampings,
+            gains,
+        )
+        return gains, log_determinant
+
+    @property
+    def weights(self) -> Array:
+        """One over each error's standard deviation, or 0 where there is no error."""
+        gains, _ = self._filter
+        return np.asarray(gains[2])
+
+    @cached_property
+    def nobs(self) -> Array:
+        """The number of errors."""
+        return np.asarray(np.count_nonzero(self.weights, axis=1))
+
+    def predict(self, columns: Array) -> Array:
+        """Predict (series, column, time) one step ahead."""
+        gains, _ = self._filter
+        predicted = np.empty(columns.shape)
+        recursions.predict(_packed(columns), _packed(self.observed), self.periods, gains, predicted)
+        return predicted
+
+    def whiten(self, columns: Array) -> Array:
+        """Return the standardized errors of (series, column, time), with 0 where there is none."""
+        errors = self.predict(columns)
+        np.subtract(columns, errors, out=errors)
+        errors *= self.weights[:, None]
+        if not self.observed.all():
+            np.copyto(errors, 0.0, where=~self.observed[:, None])
+        some = np.flatnonzero(self.phi.any(axis=1))
+        errors[some] = _less_lags(errors[some], self.phi[some]) * (self.weights[some, None] > 0)
+        return errors
+
+    def errors(self, x: Array) -> Array:
+        """Whiten (series, time)."""
+        return self.whiten(x[:, None])[:, 0]
+
+    def misfit(self, x: Array) -> Array:
+        """Return minus the log likelihood under Laplace errors, up to a constant."""
+        _, log_determinant = self._filter
+        total = np.abs(self.errors(x)).sum(axis=1)
+        # Fits that are exact up to rounding are equally good.
+        return np.asarray(self.nobs * np.log(total + 1e-6) + log_determinant / 2)
+
+    def shock_scores(self, x: Array) -> Array:
+        """Return the t statistics of an outlier and of a shift at each time, in ``x``'s units."""
+        gains, _ = self._filter
+        scores = np.empty((2, *x.shape))
+        errors = _packed(self.errors(x))
+        some = np.flatnonzero(self.phi.any(axis=1))
+        errors[some] = _less_lags(errors[some, None, ::-1], self.phi[some])[:, 0, ::-1]
+        observed = _packed(self.observed)
+        recursions.score_shocks(errors, observed, self.periods, self.thetas, gains, scores)
+        return scores
+
+    def interpolate(self, x: Array) -> Array:
+        """Estimate the values that the model ignores, from both sides."""
+        unbroken = replace(self, breaks=np.zeros_like(self.breaks))
+        backwards = replace(unbroken, observed=self.observed[:, ::-1])
+        ahead, trust_ahead = unbroken._one_sided(x)
+        behind, trust_behind = (side[:, ::-1] for side in backwards._one_sided(x[:, ::-1]))
+        total = np.maximum(trust_ahead + trust_behind, 1e-300)
+        return np.where(self.observed, x, (trust_ahead * ahead + trust_behind * behind) / total)
+
+    def _one_sided(self, x: Array) -> tuple[Array, Array]:
+        """Return the predictions, and about one over their variance."""
+        times = np.arange(x.shape[1])
+        last_seen = np.maximum.accumulate(np.where(self.observed, times, -1), axis=1)
+        trust = 1 / (1 + (times - last_seen) * (1 - self.thetas[:, None]) ** 2)
+        # Within its first cycle a filter knows no pattern.
+        unfamiliar = self.observed.cumsum(axis=1) <= self.periods[:, None]
+        trust[unfamiliar] *= 1e-6
+        trust[last_seen < 0] = 0.0
+        return self.predict(x[:, None])[:, 0], trust
+
+
+def working_periods(x: Array, periods: Sequence[float]) -> Array:
+    """Choose each series' period for the model: the longest day or week that it has enough of."""
+    nobs = count(x)
+    shortest = round(periods[0])
+    chosen = np.where(nobs >= 2 * shortest, shortest, 1)
+    for sp in periods[1:]:
+        if sp == int(sp) and sp <= min(_DAYS * shortest, _LONGEST_WEEK):
+            chosen[nobs >= CYCLES_NEEDED * sp] = sp
+    return chosen
+
+
+def _autoregression(errors: Array, nobs: Array) -> Array:
+    """Fit two lags by Yule-Walker, where they are clearly needed. Shocks are clipped first."""
+    limit = _CLIPPED * np.abs(errors).sum(axis=1, keepdims=True) / np.maximum(nobs, 1)[:, None]
+    errors = np.clip(errors, -limit, limit)
+    squares = np.einsum("bt,bt->b", errors, errors) + 1e-12
+    first = np.einsum("bt,bt->b", errors[:, 1:], errors[:, :-1]) / squares
+    second = np.einsum("bt,bt->b", errors[:, 2:], errors[:, :-2]) / squares
+    partial = (second - first**2) / (1 - first**2)
+    needed = nobs * (first**2 + partial**2) > _AUTOCORRELATED
+    return np.where(needed[:, None], np.column_stack([first * (1 - partial), partial]), 0.0)
+
+
+def _less_lags(columns: Array, phi: Array) -> Array:
+    filtered = columns.copy()
+    filtered[..., 1:] -= phi[:, :1, None] * columns[..., :-1]
+    filtered[..., 2:] -= phi[:, 1:, None] * columns[..., :-2]
+    return filtered
+
+
+def _packed(array: Array) -> Array:
+    """Give the compiled loops one layout, so that each is compiled once."""
+    return np.require(array, requirements="CW")

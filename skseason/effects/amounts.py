@@ -1,0 +1,126 @@
+"""The estimated effects of one series, as amounts on its filter's scale at any times."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from skseason._arrays import chunks
+from skseason._typing import Array
+from skseason.effects.calendar import Term, calendar_columns
+from skseason.effects.dates import Dates
+from skseason.effects.effect import Holidays
+from skseason.effects.week import week_slots
+
+# Stands for any holiday that the history did not hold.
+UNSEEN = ""
+FOREVER = 2**62
+_TIMES_AT_ONCE = 20_000
+
+
+class CalendarAmounts(NamedTuple):
+    """The coefficients of a calendar, which go on into the future."""
+
+    holidays: Holidays
+    names: tuple[str, ...]  # Of the effects that were kept.
+    seen: tuple[str, ...]  # Of all that the history held.
+    coefficients: Mapping[tuple[str, int, int], float]  # By effect, role and shape.
+    shapes: Array | None  # (shape, slot of the week)
+    growth: Array  # (time or weight, knot)
+
+    def at(self, dates: Dates, start: int, length: int) -> Array:
+        """Evaluate it at ``length`` times from ``start``."""
+        columns = calendar_columns(dates.later(start), length, self.holidays, self.names)
+        coefficients = np.array([self._coefficient(term) for term in columns.terms])
+        times = start + np.arange(length)
+        weights = np.interp(times, self.growth[0], self.growth[1])
+        if self.shapes is None:
+            return np.asarray(coefficients @ columns.values * weights)
+        shapes = np.array([term.shape for term in columns.terms], dtype=int)
+        by_shape = (coefficients * (shapes == np.arange(3)[:, None])) @ columns.values
+        return np.asarray(
+            (by_shape * self.shapes[:, week_slots(dates, times)]).sum(axis=0) * weights
+        )
+
+    def _coefficient(self, term: Term) -> float:
+        name = term.effect if term.effect in self.seen else UNSEEN
+        return self.coefficients.get((name, term.role, term.shape), 0.0)
+
+
+class ClockAmounts(NamedTuple):
+    """A pattern that keeps to the local clock, while the steps keep to elapsed time."""
+
+    week: Array  # By slot of the local week.
+    offset: int  # That of the clock at the end of the history, under which the amount is 0.
+
+    def at(self, dates: Dates, start: int, length: int) -> Array:
+        """Evaluate it at ``length`` times from ``start``."""
+        times = start + np.arange(length)
+        local, steady = week_slots(dates, times), week_slots(dates, times, self.offset)
+        return np.asarray(self.week[local] - self.week[steady])
+
+
+class Amounts(NamedTuple):
+    """All effects of a series but its features, which stay in the filtered values."""
+
+    times: Array  # Of the values that were set aside, in rising order.
+    sizes: Array  # What each of those is above its estimate.
+    shifts: tuple[tuple[int, float], ...] = ()  # The first time, and the size.
+    launch: int = 0  # Before this time, and from the next on, the series is idle at zero.
+    end: int = FOREVER
+    calendar: CalendarAmounts | None = None
+    clocks: ClockAmounts | None = None
+    # How far the level may be from where it is put, if the series ends in an unsettled change,
+    # and the length of history from which that has been settled.
+    doubt: float = 0.0
+    settled_at: int = 0
+
+    def shocks_at(self, start: int, length: int) -> Array:
+        """Evaluate the shocks at ``length`` times from ``start``."""
+        amounts = np.zeros(length)
+        inside = (self.times >= start) & (self.times < start + length)
+        amounts[self.times[inside] - start] = self.sizes[inside]
+        for first, size in self.shifts:
+            amounts[max(first - start, 0) :] += size
+        return amounts
+
+    def calendar_at(self, dates: Dates, start: int, length: int) -> Array:
+        """Evaluate the calendar and the clocks at ``length`` times from ``start``."""
+        amounts = np.zeros(length)
+        for part in (self.calendar, self.clocks):
+            if part is not None:
+                for some in chunks(length, _TIMES_AT_ONCE):
+                    amounts[some] += part.at(dates, start + some.start, len(amounts[some]))
+        return amounts
+
+    def idle_at(self, times: Array) -> Array:
+        """Mark the times before the launch, and from the discontinuation on."""
+        return np.asarray((times < self.launch) | (times >= self.end))
+
+    def set_aside(self, times: Array) -> Array:
+        """Mark the times that are idle, or whose values belong to a shock."""
+        return np.asarray(self.idle_at(times) | np.isin(times, self.times))
+
+    def revised(self, times: Array, changes: Array) -> "Amounts":
+        """Allow for values that have changed by these amounts, as a month does once complete.
+
+        A shock's value keeps its estimate, so it is not corrected twice.
+        """
+        _, own, theirs = np.intersect1d(self.times, times, return_indices=True)
+        sizes = self.sizes.copy()
+        sizes[own] += np.nan_to_num(changes[theirs])
+        return self._replace(sizes=sizes)
+
+    def to_record(self) -> dict[str, Any]:
+        """Describe it in plain values."""
+        parts = {"calendar": self.calendar, "clocks": self.clocks}
+        return self._asdict() | {name: part and part._asdict() for name, part in parts.items()}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Amounts":
+        """Undo :meth:`to_record`."""
+        calendar, clocks = record["calendar"], record["clocks"]
+        return cls(**record)._replace(
+            calendar=calendar and CalendarAmounts(**calendar),
+            clocks=clocks and ClockAmounts(**clocks),
+        )

@@ -1,0 +1,149 @@
+"""The calendar as regressors: trading days, leap years, Easter, and the days around holidays."""
+
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from skseason._typing import Array
+from skseason.effects.dates import Dates
+from skseason.effects.effect import EASTER, LEAP_YEAR, TRADING_DAYS, Holidays
+from skseason.effects.holidays import easters_in, holidays_in, lunar_holidays, years_around
+from skseason.effects.recurring import is_learnt, learnt_dates, weekday_of
+
+# Steps of up to a fortnight hold single holidays. Longer ones, up to a quarter, count days.
+_FORTNIGHT, _QUARTER = 14, 100
+_DAYS_BEFORE_EASTER, _DAYS_FROM_EASTER = 8, 7
+_DAYS_AROUND = 3
+_SHORT = 400
+# A week's label may be its first day or its last, so the holiday's own week is one of two.
+_WEEKS_AROUND, _OWN_WEEKS = (-1, 0, 1, 2), (0, 1)
+# What a column is multiplied by: nothing, the way from this weekday to a Sunday, or its level.
+PLAIN, LIKE_SUNDAY, PROPORTIONAL = range(3)
+
+
+class Term(NamedTuple):
+    """One column of the calendar."""
+
+    effect: str
+    role: int  # Tells an effect's columns apart. For a holiday, the steps from it.
+    shape: int = PLAIN
+    core: bool = True  # Whether it is the effect's main part, which is tested by itself too.
+
+
+class Columns(NamedTuple):
+    """The calendar of a stretch of time."""
+
+    terms: tuple[Term, ...]
+    values: Array  # (term, time), before any shape.
+    rare: Array  # The times that a rare event holds, which could pass for a shock.
+
+
+def has_calendar(dates: Dates) -> bool:
+    """Say whether the steps are dated, and short enough for the calendar to matter."""
+    return 0 < dates.days <= _QUARTER
+
+
+def calendar_columns(
+    dates: Dates, length: int, holidays: Holidays, names: Iterable[str] = ()
+) -> Columns:
+    """Return the columns for the first ``length`` times, with the learnt holidays among ``names``.
+
+    Series on one calendar share them.
+    """
+    learnt = tuple(sorted(filter(is_learnt, names)))
+    build = _short_columns if length <= _SHORT else _long_columns
+    return build(dates, length, holidays, learnt)
+
+
+def _columns(dates: Dates, length: int, holidays: Holidays, learnt: tuple[str, ...]) -> Columns:
+    edges = dates.starts(np.arange(length + 1)).astype("M8[D]").astype(int)
+    years = years_around(edges)
+    events = holidays_in(holidays, years)
+    if dates.days > _FORTNIGHT:
+        if isinstance(holidays, str):  # The others are part of the pattern, or of Easter.
+            events = {name: events[name] for name in events if name in lunar_holidays(holidays)}
+        return _by_month(edges, events, years)
+    events.setdefault(EASTER, easters_in(years))
+    events |= learnt_dates(learnt, years)
+    return _by_day(edges[:-1], events) if dates.days <= 1 else _by_week(edges, events)
+
+
+_short_columns = lru_cache(maxsize=1024)(_columns)
+_long_columns = lru_cache(maxsize=8)(_columns)
+
+
+def _by_month(edges: Array, events: dict[str, Array], years: range) -> Columns:
+    days = np.arange(edges[0], edges[-1])
+
+    def total(daily: Array) -> Array:
+        return np.add.reduceat(daily.astype(float), edges[:-1] - edges[0], axis=-1)
+
+    weekdays = total(weekday_of(days) == np.arange(7)[:, None])
+    contrast = weekdays[:5].sum(axis=0) - 2.5 * weekdays[5:].sum(axis=0)
+    columns = {Term(TRADING_DAYS, -1): contrast}
+    for weekday, count in enumerate(weekdays - weekdays.mean(axis=0)):
+        columns[Term(TRADING_DAYS, weekday, core=False)] = count
+    in_year = _days_from_march(days)
+    # Fiscal months are whole weeks, so a leap day adds nothing to one.
+    leap = total(in_year == 365) - total(in_year == 364) / 4
+    columns[Term(LEAP_YEAR, 0)] = np.where(weekdays.std(axis=0).any() or len(edges) < 3, leap, 0.0)
+    rare = np.zeros(len(edges) - 1, dtype=bool)
+    for role, offsets in enumerate([range(-_DAYS_BEFORE_EASTER, 0), range(_DAYS_FROM_EASTER)]):
+        falls = np.isin(days, np.add.outer(easters_in(years), offsets))
+        share = total(falls - _usual_easter(offsets)[in_year]) / len(offsets)
+        columns[Term(EASTER, role, core=role == 0)] = share
+        rare |= np.abs(share) > 0.5
+    for name, dates in events.items():
+        for role, offsets in enumerate([range(1), range(-_DAYS_BEFORE_EASTER, 0)], start=2):
+            count = total(np.isin(days, np.add.outer(dates, offsets))) / len(offsets)
+            columns[Term(name, role, core=role == 2)] = count
+    return Columns(tuple(columns), np.array(list(columns.values())), rare)
+
+
+def _days_from_march(days: Array) -> Array:
+    """Count the days since the last 1 March, so that a leap day comes last."""
+    months = days.astype("M8[D]").astype("M8[M]").astype(int)
+    march = months - (months - 2) % 12
+    return np.asarray(days - march.astype("M8[M]").astype("M8[D]").astype(int))
+
+
+@cache
+def _usual_easter(offsets: range) -> Array:
+    """Return the share of years in which each day from 1 March is one of these around Easter."""
+    sundays = easters_in(range(1600, 2100))
+    days = _days_from_march(np.add.outer(sundays, offsets).ravel())
+    return np.asarray(np.bincount(days, minlength=366) / len(sundays))
+
+
+def _by_week(edges: Array, events: dict[str, Array]) -> Columns:
+    length, step = len(edges) - 1, edges[1] - edges[0]
+    columns, rare = {}, np.zeros(length, dtype=bool)
+    for name, dates in events.items():
+        weeks = (dates - edges[0]) // step
+        for offset in _WEEKS_AROUND:
+            falls = np.isin(np.arange(length), weeks + offset)
+            columns[Term(name, offset, core=offset in _OWN_WEEKS)] = falls
+        rare |= np.isin(np.arange(length), weeks)
+    return Columns(tuple(columns), np.array(list(columns.values())), rare)
+
+
+def _by_day(days: Array, events: dict[str, Array]) -> Columns:
+    """Give each day to the holiday that is nearest, so that no two columns overlap."""
+    first = days.min() - 2 * _DAYS_AROUND
+    taken = np.zeros(days.max() - first + 2 * _DAYS_AROUND + 1, dtype=bool)
+    columns, rare = {}, np.zeros(len(days), dtype=bool)
+    for offset in sorted(range(-_DAYS_AROUND, _DAYS_AROUND + 1), key=abs):
+        for name, dates in events.items():
+            places = dates + offset - first
+            own = np.zeros_like(taken)
+            own[places[(places >= 0) & (places < len(taken))]] = True
+            own &= ~taken
+            taken |= own
+            falls = own[days - first]
+            for shape in (LIKE_SUNDAY, PROPORTIONAL):
+                columns[Term(name, offset, shape, core=offset == 0)] = falls
+            if abs(offset) <= 1:
+                rare |= falls
+    return Columns(tuple(columns), np.array(list(columns.values())), rare)

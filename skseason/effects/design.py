@@ -1,0 +1,73 @@
+"""The regressors of a batch: its calendar in each series' own shapes, and its features."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from skseason._arrays import chunks, groups
+from skseason._typing import Array
+from skseason.effects.calendar import PLAIN, Columns, Term
+from skseason.effects.effect import FEATURE
+from skseason.effects.scaled import Scaled
+from skseason.effects.week import holiday_shapes, week_slots
+
+_VALUES_AT_ONCE = 2_000_000
+
+
+class Design(NamedTuple):
+    """Series that have the same terms."""
+
+    members: Array
+    terms: tuple[Term, ...]
+    values: Array  # (member, term, time)
+    shapes: list[Array | None]  # Of each member's holidays, as (shape, slot of the week).
+    growth: list[Array]
+
+
+def designs(
+    batch: Scaled, calendars: Sequence[Columns | None], features: Array | None
+) -> Iterator[Design]:
+    """Yield the designs of the series that have a calendar or (series, feature, time) features."""
+    length = batch.x.shape[1]
+    names = batch.features.names if batch.features and features is not None else ()
+    own = tuple(Term(FEATURE + name, 0) for name in names)
+    for terms, alike in groups(() if one is None else one.terms for one in calendars):
+        if not terms and not own:
+            continue
+        for some in chunks(len(alike), _VALUES_AT_ONCE / length / len(terms + own)):
+            members = alike[some]
+            values = np.empty((len(members), len(terms + own), length))
+            if features is not None:
+                values[:, len(terms) :] = features[members]
+            shapes, growth = [], []
+            for row, series in enumerate(members.tolist()):
+                calendar = calendars[series]
+                if calendar is not None:
+                    growth.append(batch.growth(series))
+                    shapes.append(_shapes(batch, series, terms))
+                    values[row, : len(terms)] = calendar.values
+                    _shape(values[row, : len(terms)], batch, series, terms, shapes[-1], growth[-1])
+            yield Design(members, terms + own, values, shapes, growth)
+
+
+def _shapes(batch: Scaled, series: int, terms: tuple[Term, ...]) -> Array | None:
+    if terms[0].shape == PLAIN:
+        return None
+    return holiday_shapes(batch.x[series], batch.dates[series], batch.from_zero(series))
+
+
+def _shape(
+    values: Array,
+    batch: Scaled,
+    series: int,
+    terms: tuple[Term, ...],
+    shapes: Array | None,
+    growth: Array,
+) -> None:
+    times = np.arange(values.shape[1])
+    if growth.shape[1] > 1:
+        values *= np.interp(times, growth[0], growth[1])
+    if shapes is not None:
+        by_time = shapes[:, week_slots(batch.dates[series], times)]
+        values *= by_time[[term.shape for term in terms]]

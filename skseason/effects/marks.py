@@ -1,0 +1,128 @@
+"""Marking outliers and shifts, the strongest first, until the rest looks like noise."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+from scipy.special import stdtr, stdtrit
+
+from skseason._arrays import count, quantile
+from skseason._typing import Array
+from skseason.effects.airline import Airline
+
+# The chance that Gaussian noise gets a mark anywhere.
+_ALPHA = 0.01
+# What is left of the degrees of freedom, in a scale that is robust and from correlated scores.
+_EFFICIENCY = 0.7
+_FEWEST_SCORES = 12
+_MOST_ROUNDS = 40
+# A shock echoes a cycle away at up to half its strength, so weaker peaks wait for a later round.
+_WITHIN_A_ROUND = 0.6
+_NEIGHBOURS = 12
+# The scales near a mark and in its season rest on few values. They count where they exceed the
+# whole series' scale by more than these factors.
+_NEAR_SLACK, _SEASON_SLACK = 1.15, 1.3
+_MOST_CYCLES = 20
+_NORMAL_MEDIAN, _NORMAL_70 = 0.6745, 1.036
+_ROUNDING = 1e-7
+
+
+class Mark(NamedTuple):
+    """One outlier or shift."""
+
+    time: int
+    shift: bool
+    strength: float  # The signed t statistic.
+    pvalue: float
+    confirmed: bool  # Whether it also stands out from its neighbours, and from its season.
+
+
+def find_marks(x: Array, model: Airline, wariness: Array) -> dict[int, list[Mark]]:
+    """Return the marks of the standardized series that have any, in time order.
+
+    Each series' threshold is multiplied by its ``wariness``.
+    """
+    # Runs of one value, such as the zeros of counts, say nothing of the noise elsewhere.
+    varying = np.diff(x, prepend=np.nan) != 0
+    entered = np.zeros((2, *x.shape))  # The score of each mark when it was made.
+    final = np.empty_like(entered)
+    scales = np.empty((2, len(x)))
+    dof = _EFFICIENCY * np.maximum((varying & (model.weights > 0)).sum(axis=1), 2)
+    tries = 2 * np.maximum(model.observed.sum(axis=1), 1)
+    threshold = wariness * _thresholds(dof, tries)
+    active, current = np.arange(len(x)), model
+    for _ in range(_MOST_ROUNDS):
+        scores = current.shock_scores(x[active])
+        final[:, active] = scores
+        scales[:, active] = _scale(np.where(varying[active], np.abs(scores), np.nan))
+        chosen = _peaks(scores / scales[:, active, None], threshold[active])
+        going = np.flatnonzero(chosen.any(axis=(0, 2)))
+        if not going.size:
+            break
+        active, chosen = active[going], chosen[:, going]
+        entered[:, active] += np.where(chosen, scores[:, going], 0.0)
+        current = current.take(going).ignoring(missing=chosen[0], breaks=chosen[1])
+
+    series, times, shifts = np.nonzero(entered.transpose(1, 2, 0))
+    if not series.size:
+        return {}
+    score = entered[shifts, series, times]
+    strength = score / scales[shifts, series]
+    pvalue = np.minimum(2 * tries[series] * stdtr(dof[series], -np.abs(strength)), 1.0)
+    around = _scale_around(final, entered, model.periods, (shifts, series, times))
+    confirmed = np.abs(score) > threshold[series] * around
+    marks: dict[int, list[Mark]] = {}
+    fields = times, shifts.astype(bool), strength, pvalue, confirmed
+    for one, *mark in zip(series.tolist(), *(field.tolist() for field in fields), strict=True):
+        marks.setdefault(one, []).append(Mark(*mark))
+    return marks
+
+
+def _thresholds(dof: Array, tries: Array) -> Array:
+    cases, case = np.unique(dof + 1j * tries, return_inverse=True)
+    return np.asarray(-stdtrit(cases.real, _ALPHA / 2 / cases.imag)[case])
+
+
+def _scale(sizes: Array) -> Array:
+    """Estimate the scores' own spread, which also absorbs what the model gets wrong."""
+    rough = quantile(sizes, 0.7) / _NORMAL_70
+    usual = sizes < 3 * rough[..., None]
+    squares = np.where(usual, sizes * sizes, 0.0).sum(axis=-1)
+    scale = np.sqrt(squares / np.maximum(usual.sum(axis=-1), 1) / 0.973)  # Trimmed at 3.
+    return np.where((count(sizes) >= _FEWEST_SCORES) & (scale > _ROUNDING), scale, np.inf)
+
+
+def _peaks(strengths: Array, threshold: Array) -> Array:
+    """Choose, as (outlier or shift, series, time), the marks of one round."""
+    sizes = np.fmax(np.abs(strengths), 0.0)
+    best = sizes.max(axis=0)
+    top = best.max(axis=1)
+    chosen = np.zeros(sizes.shape, dtype=bool)
+    some = np.flatnonzero(top > threshold)
+    best, sizes = best[some], sizes[:, some]
+    peak = best == maximum_filter1d(best, 2 * _NEIGHBOURS + 1, axis=1)
+    peak &= best > np.maximum(threshold, _WITHIN_A_ROUND * top)[some, None]
+    is_shift = sizes[1] > sizes[0] * (1 + _ROUNDING)
+    chosen[0, some] = peak & ~is_shift
+    chosen[1, some] = peak & is_shift
+    return chosen
+
+
+def _scale_around(
+    final: Array, entered: Array, periods: Array, places: tuple[Array, Array, Array]
+) -> Array:
+    """Return the scale that each mark must also beat: that of a noisy stretch, or season."""
+    shifts, series, times = (place[:, None] for place in places)
+    length = final.shape[2]
+
+    def median_at(scores: Array, offsets: Array) -> Array:
+        at = times + offsets
+        inside = (at >= 0) & (at < length) & (offsets != 0)
+        sizes = np.where(inside, np.abs(scores[shifts, series, at.clip(0, length - 1)]), np.nan)
+        return np.nan_to_num(quantile(sizes, 0.5)) / _NORMAL_MEDIAN
+
+    near = median_at(final, np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1))
+    cycles = np.arange(-_MOST_CYCLES, _MOST_CYCLES + 1)
+    # The other marks count here, since what keeps happening in one season is no shock.
+    season = median_at(np.where(entered != 0, entered, final), periods[series] * cycles)
+    return np.asarray(np.maximum(near / _NEAR_SLACK, season / _SEASON_SLACK))

@@ -1,0 +1,113 @@
+"""Shocks that come back every year, which makes them the series' own holidays or its season."""
+
+import calendar
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from skseason._typing import Array
+from skseason.effects.dates import Dates
+from skseason.effects.effect import SHIFT
+from skseason.effects.marks import Mark
+from skseason.effects.shocks import Shock
+
+# Spelt out, since the names of the standard library follow the locale.
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July"),
+    *("August", "September", "October", "November", "December"),
+)
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_RULE = re.compile(rf"every (?:({'|'.join(WEEKDAYS)}) from )?(\d+) ({'|'.join(MONTHS)})")
+_FEWEST_YEARS, _SHARE_OF_YEARS = 3, 0.55
+_YEAR = 365.25
+# A mark recurs in another cycle if that has one with at least this share of its strength.
+_COMPARABLE = 0.4
+
+
+def learn_holidays(marks: Sequence[Mark], dates: Dates, length: int) -> list[str]:
+    """Name the days of the year, fixed or on one weekday, that are marked in most years."""
+    years = length * dates.days / _YEAR
+    needed = max(_FEWEST_YEARS, _SHARE_OF_YEARS * years)
+    outliers = [mark for mark in marks if not mark.shift]
+    if not 0 < dates.days <= 1 or years < _FEWEST_YEARS - 1 or len(outliers) < needed:
+        return []
+    days = dates.starts(np.array([mark.time for mark in outliers])).astype("M8[D]")
+    hits: dict[tuple[str, bool], set[int]] = {}
+    for mark, day in zip(outliers, days, strict=True):
+        for rule in _rules_for(day):
+            hits.setdefault((rule, mark.strength > 0), set()).add(int(day.astype(int)))
+    names: list[str] = []
+    while hits:
+        # A fixed date comes first among equals, and explains its days for good.
+        key = max(hits, key=lambda one: (len(hits[one]), "from" not in one[0]))
+        if len(explained := hits.pop(key)) < needed:
+            break
+        names.append(key[0])
+        hits = {other: days - explained for other, days in hits.items() if days - explained}
+    return list(dict.fromkeys(names))
+
+
+def is_learnt(name: str) -> bool:
+    """Say whether :func:`learn_holidays` made a name."""
+    return _RULE.fullmatch(name) is not None
+
+
+def learnt_dates(names: Iterable[str], years: range) -> dict[str, Array]:
+    """Return the dates, as days since 1970, of those names that :func:`learn_holidays` made."""
+    found = {}
+    for name in names:
+        if rule := _RULE.fullmatch(name):
+            weekday, day, month = rule.groups()
+            months = 12 * (np.array(years) - 1970) + MONTHS.index(month)
+            days = months.astype("M8[M]").astype("M8[D]").astype(int) + int(day) - 1
+            if weekday:
+                days += (WEEKDAYS.index(weekday) - weekday_of(days)) % 7
+            found[name] = days
+    return found
+
+
+def weekday_of(days: Array) -> Array:
+    """Return the weekdays of days since 1970, from 0 for Monday."""
+    return np.asarray((days + calendar.THURSDAY) % 7)
+
+
+def _rules_for(day: np.datetime64) -> list[str]:
+    """Name a day's date, and its weekday in each week that holds it."""
+    weekday = WEEKDAYS[int(weekday_of(np.asarray(day.astype(int))))]
+    firsts = [(day - back).item() for back in range(7)]
+    texts = [f"{first.day} {MONTHS[first.month - 1]}" for first in firsts]
+    return [f"every {texts[0]}", *(f"every {weekday} from {text}" for text in texts)]
+
+
+def without_recurring(
+    shocks: Sequence[Shock], marks: Sequence[Mark], dates: Dates, period: int, length: int
+) -> list[Shock]:
+    """Drop the shocks that recur in most years or weeks, which the model's period cannot hold."""
+    cycles = [(7.0 * period, period / 4)] if period in (24, 48, 96) else []
+    if 0 < dates.days <= 14:
+        year = dates.longer_periods[-1] if dates.longer_periods else _YEAR / dates.days
+        cycles.append((year, max(year / 100, 1)))
+    times = np.array([mark.time for mark in marks])
+    strengths = np.abs([mark.strength for mark in marks])
+
+    def recurs(shock: Shock, cycle: float, tolerance: float) -> bool:
+        own = (times >= shock.first) & (times <= shock.last + 1)
+        others = np.arange(-(shock.first // cycle), (length - shock.last - 1) // cycle + 1)
+        others = others[others != 0, None] * cycle
+        if not own.any() or not len(others) or shock.last - shock.first > cycle / 3:
+            return False
+        rivals = times[strengths > _COMPARABLE * strengths[own].max()]
+        near = (rivals >= others + shock.first - tolerance) & (
+            rivals <= others + shock.last + 1 + tolerance
+        )
+        return bool(near.any(axis=1).mean() > 0.5)
+
+    recurring = [one for one in shocks if any(recurs(one, *cycle) for cycle in cycles)]
+    # A shift that ends a recurring stretch goes with it.
+    ends = {one.last + 1 for one in recurring if one.name != SHIFT}
+    return [
+        one
+        for one in shocks
+        if one not in recurring and not (one.name == SHIFT and one.first in ends)
+    ]

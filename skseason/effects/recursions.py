@@ -1,0 +1,129 @@
+"""The loops of the airline model, compiled: NumPy cannot batch a recursion that skips gaps.
+
+The model is ``(1 - B)(1 - B^d) x = (1 - theta B)(1 - Theta B^d) noise``. Each season's change
+from the step before has a Kalman filter of its own, and the level has another. That is exact
+where the series is unbroken, and costs the same for any period.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from skseason._typing import Array
+
+compiled = njit(cache=True, nogil=True, error_model="numpy")
+
+
+@compiled
+def find_gains(
+    observed: Array, breaks: Array, periods: Array, thetas: Array, dampings: Array, gains: Array
+) -> Array:
+    """Write the gains, and return the log determinant of each series' covariance.
+
+    The (series, time) ``gains`` are, in turn: how far a season learns from an error, how much
+    of the error the next step takes back, and one over its standard deviation. Where the error
+    says nothing, because the level or the season is unknown or breaks, the last two are 0.
+    """
+    count, length = observed.shape
+    log_determinant = np.zeros(count)
+    for i in range(count):
+        period, theta, damping = periods[i], thetas[i], dampings[i]
+        # A season that is closed throughout is skipped. Any other starts as unknown, or negative.
+        seasons = np.zeros(period)
+        s = 0
+        for t in range(length):
+            if observed[i, t]:
+                seasons[s] = -1.0
+            s = s + 1 if s + 1 < period else 0
+        level, lost, product, s = 0.0, True, 1.0, 0
+        for t in range(length):
+            learnt = carried = weight = 0.0
+            unknown = seasons[s] < 0
+            if not observed[i, t]:
+                lost = lost or unknown or breaks[i, t]
+                level += (1 - theta) ** 2
+            elif lost or breaks[i, t]:
+                level, lost = theta**2, False
+            elif unknown:
+                level, learnt, seasons[s] = theta**2, 1.0, damping**2
+            else:
+                of_level, of_season = 1 + level, 1 + seasons[s]
+                carried = theta / of_level
+                level = theta**2 - carried**2 * of_level
+                learnt = 1 - damping / of_season
+                seasons[s] = damping**2 - damping**2 / of_season
+                if not observed[i, t - 1]:  # The error holds the level's moves in the gap too.
+                    learnt /= of_level
+                weight = 1 / math.sqrt(of_level * of_season)
+                product *= of_level * of_season
+                if product > 1e100:
+                    log_determinant[i] += math.log(product)
+                    product = 1.0
+            gains[0, i, t], gains[1, i, t], gains[2, i, t] = learnt, carried, weight
+            s = s + 1 if s + 1 < period else 0
+        log_determinant[i] += math.log(product)
+    return log_determinant
+
+
+@compiled
+def predict(x: Array, observed: Array, periods: Array, gains: Array, predicted: Array) -> None:
+    """Write the one-step predictions of (series, column, time)."""
+    count, columns, length = x.shape
+    for i in range(count):
+        period = periods[i]
+        changes = np.empty(period)
+        for column in range(columns):
+            changes[:] = 0.0
+            last, taken_back, s = 0.0, 0.0, 0
+            for t in range(length):
+                guess = last + changes[s] - taken_back
+                predicted[i, column, t] = guess
+                if observed[i, t]:
+                    last = x[i, column, t]
+                    error = last - guess
+                    changes[s] += gains[0, i, t] * (error - taken_back)
+                    taken_back = gains[1, i, t] * error
+                else:
+                    last, taken_back = guess, 0.0
+                s = s + 1 if s + 1 < period else 0
+
+
+@compiled
+def score_shocks(
+    errors: Array, observed: Array, periods: Array, thetas: Array, gains: Array, scores: Array
+) -> None:
+    """Write (outlier or shift, series, time) t statistics, in the units of the whitened errors.
+
+    The gradient of the squared errors comes from running :func:`predict` backwards. Its variance
+    leaves out how the level's and the seasons' filters overlap.
+    """
+    count, length = errors.shape
+    for i in range(count):
+        period = periods[i]
+        by_change, known = np.zeros(period), np.zeros(period)
+        by_last = by_taken_back = by_shift = of_shift = 0.0
+        s = (length - 1) % period
+        for t in range(length - 1, -1, -1):
+            scores[0, i, t] = scores[1, i, t] = np.nan
+            learnt, carried, weight = gains[0, i, t], gains[1, i, t], gains[2, i, t]
+            if observed[i, t]:
+                by_error = weight * errors[i, t] + learnt * by_change[s] + carried * by_taken_back
+                by_value = by_error + by_last
+                by_shift += by_value
+                by_last, by_taken_back = -by_error, by_error - learnt * by_change[s]
+                by_change[s] -= by_error
+                own = weight**2 + learnt**2 * known[s]
+                known[s] = weight**2 + (1 - learnt) ** 2 * known[s]
+                if learnt == 1 and weight == 0:  # A season's first change shows a cycle later.
+                    carried = thetas[i]
+                of_outlier = own + (1 - carried) ** 2 * of_shift
+                of_shift = own + carried**2 * of_shift
+                if of_outlier > 0:
+                    scores[0, i, t] = by_value / math.sqrt(of_outlier)
+                if of_shift > 0:
+                    scores[1, i, t] = by_shift / math.sqrt(of_shift)
+            else:
+                by_change[s] += by_last
+                by_taken_back = -by_last
+            s = s - 1 if s > 0 else period - 1

@@ -1,0 +1,223 @@
+"""From marks to shocks: outliers, runs of them, collapses with a recovery, and lasting shifts."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from skseason._arrays import extent, lagged_difference, mean, quantile, windows
+from skseason._typing import Array
+from skseason.effects.airline import Airline
+from skseason.effects.dates import Dates
+from skseason.effects.effect import COLLAPSE, SHIFT, UNSETTLED
+from skseason.effects.marks import Mark
+
+# A shift that rests on a stronger mark beside it needs only this t statistic.
+_SHIFT_STANDS = 3.0
+# A recovery takes back at least this share of the fall, or the other way round.
+_RECOVERY = 0.5
+# A collapse of over a cycle is left out only if the pattern is this much worse in it, and if it
+# takes at most this share of the series. Otherwise it is two shifts, and its values still count.
+_DISTURBED, _LONGEST_SHARE = 1.5, 0.4
+# Marks that lie this close are one shock, or within a quarter of the time to settle.
+_TOGETHER = 2
+WITHIN_A_DAY = 12  # Only series of hours or less take this many steps to settle.
+
+
+class Shock(NamedTuple):
+    """A stretch whose values are set aside, or a shift from ``first`` on."""
+
+    name: str  # Any stretch goes by COLLAPSE until its size is known.
+    first: int
+    last: int
+    pvalue: float | None = None
+    size: float | None = None
+
+
+def steps_to_settle(dates: Dates, period: float) -> int:
+    """Return how long a change must last to be followed in full.
+
+    That is a quarter for months, a week for days, and a day for shorter steps.
+    """
+    if 0 < dates.days < 1:
+        return max(min(round(1 / dates.days), 2 * round(period)), 3)
+    if dates.days == 1 or period == 7:
+        return 7
+    if not dates.days and period in (24, 48, 96):
+        return round(period)
+    return 2 if period == 4 else 3
+
+
+def settling_of(dates: Sequence[Dates], period: float) -> Array:
+    """Return those steps for each series of a batch."""
+    steps = {one: steps_to_settle(one, period) for one in set(dates)}
+    return np.array([steps[one] for one in dates])
+
+
+def masks_of(shocks: Sequence[Sequence[Shock]], length: int) -> tuple[Array, Array]:
+    """Mark, as (series, time), the values that are set aside, and the starts of shifts."""
+    aside, breaks = np.zeros((2, len(shocks), length), dtype=bool)
+    for series, some in enumerate(shocks):
+        for shock in some:
+            if shock.name == SHIFT:
+                breaks[series, shock.first] = True
+            else:
+                aside[series, shock.first : shock.last + 1] = True
+    return aside, breaks
+
+
+def shift_sizes(x: Array, model: Airline, starts: Sequence[Sequence[int]]) -> tuple[Array, Array]:
+    """Estimate shifts jointly. Returns their sizes and t statistics, as (series, shift)."""
+    length, most = x.shape[1], max(map(len, starts), default=0)
+    sizes, strengths = np.zeros((2, len(x), most))
+    some = np.flatnonzero([len(one) for one in starts])
+    if not some.size:
+        return sizes, strengths
+    padded = np.array([[*starts[i], *[length] * (most - len(starts[i]))] for i in some])
+    steps = (np.arange(length) >= padded[..., None]).astype(float)
+    model = model.take(some)
+    columns, errors = model.whiten(steps), model.errors(x[some])
+    inverse = np.linalg.inv(columns @ columns.mT + 1e-8 * np.eye(most))
+    found = inverse @ (columns @ errors[..., None])
+    left = errors - (found * columns).sum(axis=1)
+    deviation = np.sqrt((left * left).sum(axis=1) / np.maximum(model.nobs - most, 1))
+    sizes[some] = found[..., 0]
+    uncertainty = np.sqrt(np.diagonal(inverse, axis1=1, axis2=2))
+    strengths[some] = sizes[some] / (uncertainty * deviation[:, None] + 1e-300)
+    return sizes, strengths
+
+
+def gather_shocks(
+    x: Array, model: Airline, marks: Mapping[int, list[Mark]], settling: Array
+) -> dict[int, list[Shock]]:
+    """Join each series' marks into shocks, and keep the shifts that stand."""
+    clusters = {series: _clusters(some, settling[series]) for series, some in marks.items()}
+    members = np.array([series for series, some in clusters.items() if some], dtype=int)
+    if not members.size:
+        return {}
+    x, model, settling = x[members], model.take(members), settling[members]
+    stops = extent(x)[1].tolist()
+    shocks = [[shock for one in clusters[series] for shock in _shocks(one)] for series in members]
+    shocks = _with_standing_shifts(x, model, shocks)
+    errors = model.ignoring(*masks_of(shocks, x.shape[1])).errors(x)
+    errors[errors == 0] = np.nan
+    errors /= quantile(np.abs(errors), 0.68)[:, None] + 1e-300
+    joined = [
+        _with_collapses(some, errors[row], int(model.periods[row]), stops[row])
+        for row, some in enumerate(shocks)
+    ]
+    if joined != shocks:
+        shocks = _with_standing_shifts(x, model, joined)
+    shocks = list(map(_without_passing_shifts, shocks, x, settling.tolist()))
+    ended = map(_with_open_end, shocks, stops, settling.tolist())
+    return {series: some for series, some in zip(members.tolist(), ended, strict=True) if some}
+
+
+def _clusters(marks: list[Mark], settling: int) -> list[list[Mark]]:
+    clusters = [[marks[0]]]
+    for mark in marks[1:]:
+        if mark.time - clusters[-1][-1].time > max(_TOGETHER, settling // 4):
+            clusters.append([])
+        clusters[-1].append(mark)
+    return [cluster for cluster in clusters if any(mark.confirmed for mark in cluster)]
+
+
+def _shocks(cluster: list[Mark]) -> list[Shock]:
+    """Set aside what lies between a cluster's marks. If the level broke, it may have shifted."""
+    pvalue = min(mark.pvalue for mark in cluster)
+    first = cluster[0].time
+    last = max(mark.time - 1 if mark.shift else mark.time for mark in cluster)
+    shocks = [Shock(COLLAPSE, first, last, pvalue)] if last >= first else []
+    if any(mark.shift for mark in cluster):
+        shocks.append(Shock(SHIFT, last + 1, last + 1, pvalue))
+    return shocks
+
+
+def _with_standing_shifts(x: Array, model: Airline, shocks: list[list[Shock]]) -> list[list[Shock]]:
+    inside = [[one for one in some if one.first < x.shape[1]] for some in shocks]
+    shifts = [[one for one in some if one.name == SHIFT] for some in inside]
+    aside, breaks = masks_of(inside, x.shape[1])
+    starts = [[one.first for one in some] for some in shifts]
+    sizes, strengths = shift_sizes(x, model.ignoring(aside, np.zeros_like(breaks)), starts)
+    found = []
+    for some, own, own_sizes, own_strengths in zip(inside, shifts, sizes, strengths, strict=True):
+        kept = [one for one in some if one.name != SHIFT]
+        for shift, size, strength in zip(own, own_sizes.tolist(), own_strengths, strict=False):
+            if abs(strength) > _SHIFT_STANDS:
+                kept.append(shift._replace(size=size))
+        found.append(sorted(kept, key=lambda one: one.first))
+    return found
+
+
+def _with_collapses(shocks: list[Shock], errors: Array, period: int, stop: int) -> list[Shock]:
+    """Join each shift with a later one that undoes it, and with all that lies between."""
+    for start, fall in enumerate(shocks):
+        if fall.name != SHIFT:
+            continue
+        end = _recovery(shocks, start)
+        if end is None:
+            continue
+        rise = shocks[end]
+        if start and shocks[start - 1].last == fall.first - 1 and shocks[start - 1].name != SHIFT:
+            start -= 1
+        first, length = shocks[start].first, rise.first - shocks[start].first
+        inside = errors[first : rise.first]
+        # A value without an error was set aside, so it was far out.
+        disturbed = np.mean(np.nan_to_num(inside, nan=3.0) ** 2) > _DISTURBED**2
+        if length <= _LONGEST_SHARE * stop and (length <= period or disturbed):
+            joined = [*shocks[:start], Shock(COLLAPSE, first, rise.first - 1, fall.pvalue)]
+            return _with_collapses(joined + shocks[end:], errors, period, stop)
+    return shocks
+
+
+def _recovery(shocks: list[Shock], start: int) -> int | None:
+    """Return the place of the shift with which the level has come most of the way back."""
+    level = deepest = shocks[start].size or 0.0
+    before = shocks[max(start - 1, 0)]
+    if before.last == shocks[start].first - 1 and before.last - before.first > 2 * _TOGETHER:
+        return None  # This shift ends a collapse itself.
+    for place in range(start + 1, len(shocks)):
+        if shocks[place].name != SHIFT:
+            continue
+        level += shocks[place].size or 0.0
+        if abs(level) < (1 - _RECOVERY) * abs(deepest):
+            return place
+        if level * deepest < 0:
+            return place if abs(level) < abs(deepest) else None
+        deepest = max(deepest, level, key=abs)
+    return None
+
+
+def _without_passing_shifts(shocks: list[Shock], x: Array, settling: int) -> list[Shock]:
+    """Drop the shifts of hourly series that whole days do not bear out.
+
+    Hours jump and drift back all the time. A shift must also stand out among the changes from
+    one day's mean to the next.
+    """
+    if settling < WITHIN_A_DAY or all(one.name != SHIFT for one in shocks):
+        return shocks
+    change = lagged_difference(x, settling)
+    by_day = mean(windows(np.r_[change, np.full(settling, np.nan)], settling))
+    usual = quantile(np.abs(by_day[settling : len(x)])[None], 0.68)[0]
+    ends = {one.last + 1 for one in shocks if one.name != SHIFT and one.last - one.first > settling}
+    return [
+        one
+        for one in shocks
+        if one.name != SHIFT or one.first in ends or abs(by_day[one.first]) > _SHIFT_STANDS * usual
+    ]
+
+
+def _with_open_end(shocks: list[Shock], stop: int, settling: int) -> list[Shock]:
+    """Call a change unsettled if it goes on to the end, and is too young to count as a shift."""
+    if not shocks:
+        return shocks
+    *earlier, latest = shocks
+    first = latest.first
+    if latest.name == SHIFT and earlier and earlier[-1].last == first - 1:
+        first = earlier.pop().first
+    young = (
+        latest.name == SHIFT and stop - latest.first <= settling and stop - first <= 2 * settling
+    )
+    if young or (latest.name != SHIFT and latest.last >= stop - 1):
+        return [*earlier, Shock(UNSETTLED, first, stop - 1, latest.pvalue)]
+    return shocks

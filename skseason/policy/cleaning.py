@@ -1,0 +1,123 @@
+"""Before any test: choosing each series' scale, and taking its effects out."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from skseason._arrays import extent
+from skseason._typing import Array
+from skseason.effects.dates import Dates
+from skseason.effects.effect import OUTLIER, UNSETTLED, Effect, Holidays
+from skseason.effects.estimation import estimate
+from skseason.effects.features import Features
+from skseason.effects.records import effects_of
+from skseason.effects.scaled import Plan, Scaled
+from skseason.effects.search import find_plans
+from skseason.effects.shocks import Shock, masks_of, settling_of
+from skseason.effects.zeros import find_zero_runs
+from skseason.policy.options import Options
+from skseason.policy.scale import Scales, choose_scales
+
+# Up to this length an estimate stands in for a shock's values. A longer stretch of estimates
+# would look like a pattern without noise, so the tests skip it.
+_LONGEST_FILLED = 2
+_FAR_OUT = 1e-5
+
+
+class Cleaned(NamedTuple):
+    """A block of series without their effects."""
+
+    y: Array  # (series, time), in the series' units.
+    scales: Scales
+    effects: list[tuple[Effect, ...]]
+    holidays: list[Holidays]
+
+    @property
+    def heavy_tailed(self) -> Array:
+        """Whether each series had an outlier that Gaussian noise could not give."""
+        return np.array([any(map(_is_far_out, some)) for some in self.effects])
+
+
+def clean(
+    y: Array,
+    periods: tuple[float, ...],
+    dates: Sequence[Dates],
+    features: Features | None,
+    options: Options,
+) -> Cleaned:
+    """Find the effects of (series, time) on the scale that suits each series."""
+    request = options.effects
+    given = _known_shocks(y, periods[0], dates, options)
+    usable = y
+    if any(given):
+        usable = np.where(masks_of(given, y.shape[1])[0], np.nan, y)
+    scales = choose_scales(usable, periods[0], options)
+    found = Cleaned(y.copy(), scales, [()] * len(y), [None] * len(y))
+    if not (request.calendar or request.shocks or any(given) or (features and request.features)):
+        return found
+
+    members = np.arange(len(y))
+    # A shock distorts the choice of scale, and a wrong scale makes shocks. So there are two rounds.
+    for last_round in (False, True):
+        batch = Scaled.of(y, usable, scales.power, periods, dates, features).take(members)
+        plans = find_plans(batch, request, [given[series] for series in members])
+        affected = _take_out(found, y, batch, plans, members)
+        if last_round or not affected.members.size:
+            break
+        better = choose_scales(affected.values, periods[0], options)
+        changed = better.power != scales.power[affected.members]
+        changed &= scales.positive[affected.members]
+        members = affected.members[changed]
+        if not members.size:
+            break
+        scales.power[members], scales.ratio[members] = better.power[changed], better.ratio[changed]
+    return found
+
+
+class _Affected(NamedTuple):
+    members: Array
+    values: Array  # Without their effects, but at the levels that they shifted to.
+
+
+def _known_shocks(
+    y: Array, period: float, dates: Sequence[Dates], options: Options
+) -> list[list[Shock]]:
+    """Return the shocks that need no search: the user's, or the runs of zeros."""
+    request = options.effects
+    if request.named_shocks:
+        stops = extent(y)[1].tolist()
+        return [request.shocks_in(*pair) for pair in zip(dates, stops, strict=True)]
+    runs = {}
+    if request.shocks and (y == 0).any():
+        runs = find_zero_runs(y, period, settling_of(dates, period))
+    return [runs.get(series, []) for series in range(len(y))]
+
+
+def _take_out(
+    found: Cleaned, y: Array, batch: Scaled, plans: Sequence[Plan], members: Array
+) -> _Affected:
+    """Write the effects of ``members``, and what is left of their series, into ``found``."""
+    for series in members.tolist():
+        found.effects[series], found.holidays[series] = (), None
+    found.y[members] = y[members]
+    rows = np.flatnonzero([bool(plan.shocks or plan.regressors) for plan in plans])
+    if not rows.size:
+        return _Affected(rows, y[rows])
+    batch, plans, members = batch.take(rows), [plans[row] for row in rows], members[rows]
+    estimates = estimate(batch, plans)
+    skipped = [[one for one in plan.shocks if _is_long(one)] for plan in plans]
+    skip = masks_of(skipped, y.shape[1])[0]
+    found.y[members] = np.where(skip, np.nan, batch.levels(estimates.clean))
+    listed = effects_of(batch, plans, estimates)
+    for series, effects, plan in zip(members.tolist(), listed, plans, strict=True):
+        found.effects[series], found.holidays[series] = effects, plan.holidays
+    return _Affected(members, np.where(skip, np.nan, batch.levels(estimates.shifted)))
+
+
+def _is_far_out(effect: Effect) -> bool:
+    return effect.name == OUTLIER and effect.pvalue is not None and effect.pvalue < _FAR_OUT
+
+
+def _is_long(shock: Shock) -> bool:
+    return shock.name == UNSETTLED or shock.last - shock.first >= _LONGEST_FILLED
