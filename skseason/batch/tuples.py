@@ -1,10 +1,10 @@
-"""Dask columns that hold tuples, and know the type under which Parquet stores them.
+"""Tells Dask under which type Parquet stores a column of tuples.
 
-Dask takes any column of Python objects for text, and Arrow's own lists would not stay tuples.
+Dask takes the types from a sample of each column, and can make none of Python objects. Arrow's own
+lists would not stay tuples. So these classes stand in the sample, and partitions hold plain tuples.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,31 +17,22 @@ from pandas.api.indexers import check_array_indexer
 from skseason._typing import Array
 
 
-@dataclass(frozen=True)
 class TupleDtype(ExtensionDtype):
-    """Numbers in tuples, ``depth`` deep. A shallower value is stored as a list of one."""
-
-    number: str
-    depth: int
+    """Numbers in tuples that are nested ``depth`` deep."""
 
     name = "tuple"
     type = object
     na_value = None
+    _metadata = ("number", "depth")
+
+    def __init__(self, number: str, depth: int) -> None:
+        self.number = number
+        self.depth = depth
 
     @classmethod
-    def construct_array_type(cls) -> "Any":
+    def construct_array_type(cls) -> Any:
         """Return the class of the arrays."""
         return TupleArray
-
-    def __str__(self) -> str:
-        # Parquet records this, and must be read back without skseason.
-        return "object"
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, TupleDtype) and vars(self) == vars(other)
-
-    def __hash__(self) -> int:
-        return hash((self.number, self.depth))
 
 
 class TupleArray(ExtensionArray):
@@ -77,8 +68,8 @@ class TupleArray(ExtensionArray):
 
     @classmethod
     def _from_sequence(cls, scalars: Array, *, dtype: Any = None, copy: bool = False) -> Any:
-        if not isinstance(dtype, TupleDtype):
-            raise TypeError("A TupleArray needs its dtype.")
+        if not isinstance(dtype, TupleDtype) or not all(isinstance(x, tuple) for x in scalars):
+            raise TypeError("A TupleArray holds tuples, and needs their dtype.")
         return cls(scalars, dtype)
 
     @classmethod
@@ -110,15 +101,7 @@ class TupleArray(ExtensionArray):
         stored = pa.type_for_alias(self.dtype.number)
         for _ in range(self.dtype.depth):
             stored = pa.list_(stored)
-        return pa.array([_nested(item, self.dtype.depth) for item in self._items], type or stored)
-
-
-def _nested(item: object, depth: int) -> object:
-    """Wrap what describes one period, in a column that may describe several."""
-    if not isinstance(item, tuple):
-        return None if pd.isna(item) else [item]
-    one_period = not item or not isinstance(item[0], tuple)
-    return [item] if depth == 2 and one_period else item
+        return pa.array(self._items.tolist(), type or stored)
 
 
 _dask_examples: Any = make_array_nonempty

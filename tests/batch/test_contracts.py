@@ -45,7 +45,7 @@ def test_a_series_that_is_cut_between_pieces_is_refused():
     [
         (None, [*range(7)]),
         (12, [*range(7)]),
-        ("auto", [[*range(7)]]),
+        ("auto", [*range(7)]),
         ((12, 24), [[*range(7)], []]),
     ],
 )
@@ -55,6 +55,7 @@ def test_a_dask_result_goes_to_parquet(sp, roots, tmp_path):
     computed = lazy.compute(scheduler="synchronous")
     for name in ("sp", "damping", "unit_roots", "sinusoids"):
         assert computed[name].to_dict() == expected[name].to_dict()
+    assert computed["unit_roots"].value_counts().sum() == 3
     as_json = lazy["decision"].map(Decision.to_json, meta=("decision", str))
     lazy.drop(columns="evidence").assign(decision=as_json).to_parquet(
         tmp_path, compute_kwargs={"scheduler": "synchronous"}

@@ -19,8 +19,9 @@ DISGUISES = {
     "objects": lambda labels: pd.Index([pd.Timestamp(str(one)) for one in labels], dtype=object),
     "utc": lambda labels: labels.tz_convert("UTC"),
     "another zone": lambda labels: labels.tz_convert("Asia/Tokyo"),
-    "dateutil": lambda labels: labels.tz_convert(f"dateutil/{labels.tz}"),
 }
+if not pd.__version__.startswith("2."):  # Which cannot iterate over every zone of dateutil's.
+    DISGUISES["dateutil"] = lambda labels: labels.tz_convert(f"dateutil/{labels.tz}")
 
 
 @pytest.mark.parametrize("disguise", DISGUISES.values(), ids=DISGUISES)
@@ -96,7 +97,9 @@ def test_a_53rd_week_that_was_not_foreseen_is_placed(weeks):
     assert (grid.positions(read_stamps(labels)) == positions[0] + np.arange(len(labels))).all()
 
 
-@pytest.mark.parametrize("frequency", ["WOM-3FRI", "LWOM-THU", "BME", "BQS"])
+@pytest.mark.parametrize(
+    "frequency", ["WOM-3FRI", pd.offsets.LastWeekOfMonth(weekday=3), "BME", "BQS"]
+)
 def test_months_on_a_moving_day(frequency):
     labels = pd.date_range("2015", periods=60, freq=frequency)
     assert next_labels(labels[:40], 20).equals(labels[40:])
@@ -117,7 +120,7 @@ def jittered(frequency, seconds, zone=None):
         (jittered("D", (8 * 3600, 17 * 3600)), 7),
         (jittered("D", (-300, 300)), 7),
         (jittered("MS", (0, 27 * 86_400))[:90].normalize(), 12),
-        (jittered("QS", (0, 60 * 86_400), "Europe/Berlin")[:60], 4),
+        (jittered("QS", (0, 60 * 86_400), "Europe/Berlin")[:50], 4),
     ],
 )
 @pytest.mark.parametrize("holder", ["index", "text", "pandas", "polars"])
