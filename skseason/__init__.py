@@ -7,12 +7,13 @@ from skseason import _old_paths
 from skseason._version import __version__
 
 if TYPE_CHECKING:
-    from skseason.batch import decide
+    from skseason.batch import compare_tests, decide
     from skseason.decision import Decision, Effect, Evidence, Part
     from skseason.estimators import (
         CanovaHansenTest,
         DHFTest,
         HEGYTest,
+        LikelihoodRatioTest,
         LongPeriodTest,
         OCSBTest,
         PanelFilter,
@@ -32,6 +33,7 @@ __all__ = [
     "Effect",
     "Evidence",
     "HEGYTest",
+    "LikelihoodRatioTest",
     "LongPeriodTest",
     "OCSBTest",
     "PanelFilter",
@@ -44,6 +46,7 @@ __all__ = [
     "StrengthTest",
     "UnitRootFilter",
     "__version__",
+    "compare_tests",
     "decide",
 ]
 
@@ -52,7 +55,7 @@ _old_paths.register()
 # Names load on first use, so that importing skseason loads neither scikit-learn nor sktime.
 _MODULES = ("exceptions", "plotting", "sktime", "stats")
 _EXTRAS = ("darts", "mlforecast")  # Not listed by dir(), since they may fail to import.
-_HOMES = {"decide": "batch", "UnitRootFilter": "filters"}
+_HOMES = {"compare_tests": "batch", "decide": "batch", "UnitRootFilter": "filters"}
 _HOMES |= dict.fromkeys(["Decision", "Effect", "Evidence", "Part"], "decision")
 
 

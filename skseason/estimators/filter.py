@@ -36,8 +36,8 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         ``"auto"`` always takes it from the data.
     test : str or test estimator, default="auto"
         ``"auto"``, or one test to follow: ``"hegy"``, ``"dhf"``, ``"long_period"``, ``"sign"``,
-        ``"root"``, ``"canova_hansen"``, ``"ocsb"``, ``"strength"``, or an estimator such as
-        ``HEGYTest(lags=2)``.
+        ``"root"``, ``"canova_hansen"``, ``"ocsb"``, ``"strength"``, ``"likelihood_ratio"``,
+        or an estimator such as ``HEGYTest(lags=2)``.
     alpha : float, default=0.05
         The level of the tests.
     unit_roots : list of int, "all" or None, default=None

@@ -11,6 +11,41 @@ from skseason.estimators._hypothesis import SeasonalTest
 from skseason.fitted.arguments import store_arguments
 
 
+class LikelihoodRatioTest(SeasonalTest):
+    """The likelihood ratio. Where it rejects a fixed pattern, a filter follows the best rival.
+
+    That is a unit root at every seasonal harmonic, or seasonality that is ``"stationary"``.
+
+    Parameters
+    ----------
+    sp, alpha : optional
+        The period and the level. Inside a filter, None takes the filter's.
+    difference, trend
+        As in :func:`skseason.stats.likelihood_ratio`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skseason import LikelihoodRatioTest
+    >>> noise = np.random.default_rng(0).normal(size=(40, 4))
+    >>> Y = np.column_stack([noise.ravel(), noise.cumsum(axis=0).ravel()])
+    >>> LikelihoodRatioTest(4).predict(Y)
+    array([False,  True])
+    """
+
+    _name = "likelihood_ratio"
+
+    def __init__(
+        self,
+        sp: int | None = None,
+        *,
+        alpha: float | None = None,
+        difference: bool | str = "auto",
+        trend: bool = False,
+    ) -> None:
+        store_arguments(self, locals())
+
+
 class HEGYTest(SeasonalTest):
     """The HEGY test. A filter removes each harmonic at which it does not reject a unit root.
 
@@ -189,7 +224,8 @@ class RootDiagnostic(SeasonalTest):
 class CanovaHansenTest(SeasonalTest):
     """The Canova-Hansen test. A filter removes each harmonic at which it rejects stability.
 
-    If only the joint test rejects, the filter removes all of them.
+    The joint test, or the strongest harmonic, must reject first, at ``alpha`` between them. If
+    only the joint test does, the filter removes all harmonics.
 
     Parameters
     ----------

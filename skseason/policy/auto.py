@@ -1,6 +1,7 @@
 """The automatic policy for one period, as the chart in the manual draws it.
 
-A unit root needs evidence *for* it. No step infers one from a failure to reject alone.
+A unit root needs evidence *for* it: a pattern that moves, or a model that fits better. Tests whose
+null is a unit root only choose among such models.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from skseason.policy.steps.moving_sinusoids import let_sinusoids_move
 from skseason.policy.steps.pattern import find_pattern
 from skseason.policy.steps.some_roots import find_some_roots
 from skseason.policy.task import Task
-from skseason.stats.likelihood_ratio import Comparison
+from skseason.stats.likelihood.comparison import Comparison
 
 # Steps 1, 2 and 4 can each find seasonality in noise, so they share alpha.
 _PATTERN_SHARE = 0.6
@@ -30,22 +31,24 @@ def decide_automatically(task: Task, heavy_tailed: Array) -> list[Finding]:
     patterned = np.array([pattern.ground is Ground.FIXED for pattern in patterns])
 
     # 2. Does it move?
-    models = Comparison.of(fixed)
-    movement = find_movement(task, models, patterned)
+    movements = find_movement(task, fixed, patterned)
+    moving = np.flatnonzero([movement.moves for movement in movements])
 
     # 3. Does it fade? If it moves and does not fade, every harmonic has a unit root.
-    fading = find_fading(task, models, movement.moves, heavy_tailed)
-    fades = np.array([series in fading and fading[series].stands for series in range(len(task))])
-    all_roots = fit_all_roots(task, models, movement.moves & ~fades)
+    fading, all_roots, best = {}, {}, fixed.best.copy()
+    if moving.size:
+        models = Comparison.of(fixed, moving)
+        fading = find_fading(task, models, heavy_tailed)
+        rooted = np.array([not fading[series].stands for series in moving.tolist()])
+        all_roots = fit_all_roots(task, models, rooted)
+        best[moving] = np.minimum.reduce([best[moving], models.rooted, models.fading])
 
-    # 4. Whatever the answer: do roots at a few harmonics fit better?
-    some_roots = find_some_roots(task, models)
+    # 4. Whatever the answer: do roots at a few harmonics fit better than the best model so far?
+    some_roots = find_some_roots(task, fixed, best)
 
     findings = []
     for series, pattern in enumerate(patterns):
-        finding = pattern.with_evidence(movement.evidence[series])
-        if patterned[series] and movement.nothing_carries_over[series]:
-            finding = finding._replace(ground=Ground.NOTHING_CARRIES_OVER)
+        finding = movements[series].added_to(pattern)
         for step in (fading, all_roots, some_roots):
             if series in step:
                 finding = step[series].added_to(finding)

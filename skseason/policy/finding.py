@@ -31,6 +31,7 @@ class Ground(Enum):
     NOTHING_CARRIES_OVER = auto()
     FADES = auto()
     MOVES = auto()
+    SPAN_KEPT = auto()
     SINUSOIDS_MOVE = auto()
     SOME_ROOTS = auto()
     NAMED_TEST = auto()
@@ -114,13 +115,23 @@ class Finding(NamedTuple):
 
 
 def recorded(
-    test: str, null: str, statistic: float, pvalue: float | None = None
+    test: str, null: str, statistic: float, pvalue: float | None = None, level: float | None = None
 ) -> tuple[Evidence, ...]:
-    """Return a test result, or nothing if there is no statistic.
+    """Return a test result, with the level that it was judged at, or nothing without a statistic.
 
     Rounding keeps it the same whichever batch computed it.
     """
     if not math.isfinite(statistic):
         return ()
-    chance = None if pvalue is None or math.isnan(pvalue) else float(f"{pvalue:.4g}")
-    return (Evidence(test, null, float(f"{statistic:.4g}"), chance),)
+    if pvalue is None or math.isnan(pvalue):
+        return (Evidence(test, null, _rounded(statistic)),)
+    if level is None:
+        return (Evidence(test, null, _rounded(statistic), _rounded(pvalue)),)
+    chance, bound = _rounded(pvalue), _rounded(level)
+    if pvalue < level and chance == bound:  # Rounding must not turn the verdict.
+        chance = _rounded(0.999 * bound)
+    return (Evidence(test, null, _rounded(statistic), chance, level=bound),)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")

@@ -1,101 +1,76 @@
-"""The tests that a user can name: which way each null points, and what its verdict implies."""
+"""The tests that a user can name, and how each is run."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import singledispatch
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from skseason import stats
+from skseason._arrays import lagged_difference, mean
 from skseason._parameters import check_whole_period
-from skseason._typing import Array
-from skseason.decision.decision import Evidence
-from skseason.filters.factors import all_harmonics
-
-# A set of persistences that reaches this far cannot be told from a unit root.
-_UNIT_PERSISTENCE = 0.995
-
-
-class Verdict(NamedTuple):
-    """What a test says about one series."""
-
-    unit_roots: tuple[int, ...]
-    evidence: list[Evidence]
-    fading: bool = False
-
-
-def _by_harmonic(result: Any, i: int, null: str, first: int) -> list[Evidence]:
-    figures = enumerate(zip(result.statistic[i], result.pvalue[i], strict=True), first)
-    return [Evidence(result.test, f"{null} at harmonic {j}", *pair) for j, pair in figures]
-
-
-def _hegy(result: Any, i: int, sp: float, alpha: float) -> Verdict:
-    kept = np.flatnonzero(result.pvalue[i] >= alpha)
-    return Verdict(tuple(kept.tolist()), _by_harmonic(result, i, "unit root", 0))
-
-
-def _span(result: Any, i: int, sp: float, alpha: float) -> Verdict:
-    evidence = Evidence(result.test, "span difference", result.statistic[i], result.pvalue[i])
-    return Verdict(all_harmonics(sp) if result.pvalue[i] >= alpha else (), [evidence])
-
-
-def _canova_hansen(result: Any, i: int, sp: float, alpha: float) -> Verdict:
-    joint = Evidence(
-        result.test, "stable pattern", result.joint_statistic[i], result.joint_pvalue[i]
-    )
-    roots = tuple((np.flatnonzero(result.pvalue[i] < alpha) + 1).tolist())
-    if not roots and result.joint_pvalue[i] < alpha:
-        roots = all_harmonics(sp)[1:]
-    return Verdict(roots, [*_by_harmonic(result, i, "stable", 1), joint])
-
-
-def _root(result: Any, i: int, sp: float, alpha: float) -> Verdict:
-    persistent = tuple((np.flatnonzero(result.persistent[i]) + 1).tolist())
-    unit = any(high >= _UNIT_PERSISTENCE for one in result.rho_sets[i] for _, high in one)
-    evidence = _by_harmonic(result, i, f"persistence {result.rho:g}", 1)
-    return Verdict(persistent if unit else (), evidence, fading=bool(persistent) and not unit)
-
-
-def _strength(result: Any, i: int, sp: float, alpha: float) -> Verdict:
-    evidence = Evidence(result.test, f"at most {result.threshold:g}", result.statistic[i], np.nan)
-    return Verdict(all_harmonics(sp) if result.seasonal[i] else (), [evidence])
+from skseason.policy import readings
+from skseason.policy.readings import Verdict
+from skseason.stats.sample import Sample
 
 
 class Rule(NamedTuple):
-    """A test, how to read it, and the words for its two verdicts."""
+    """A test, how to read it, and the words for its verdicts."""
 
     title: str
-    run: Callable[..., Any]
+    run: Callable[..., stats.Result]
     read: Callable[[Any, int, float, float], Verdict]
+    takes: tuple[str, ...] = ()  # Those of a filter's options that the test has too.
     found: str = "does not reject the span difference"
     absent: str = "rejects the span difference"
+    fading: str = ""
 
 
 TESTS = {
+    "likelihood_ratio": Rule(
+        "likelihood ratio",
+        stats.likelihood_ratio,
+        readings.read_likelihood_ratio,
+        takes=("trend", "difference"),
+        found="rejects a fixed pattern, and a unit root at {} is its best rival",
+        absent="does not reject a fixed pattern",
+        fading="rejects a fixed pattern, and seasonality that fades is its best rival",
+    ),
     "hegy": Rule(
         "HEGY",
         stats.hegy,
-        _hegy,
-        "does not reject a unit root at {}",
-        "rejects every seasonal root",
+        readings.read_hegy,
+        takes=("trend",),
+        found="does not reject a unit root at {}",
+        absent="rejects every seasonal root",
     ),
-    "dhf": Rule("DHF", stats.dhf, _span),
-    "long_period": Rule("long-period", stats.long_period, _span),
-    "sign": Rule("sign", stats.sign, _span),
+    "dhf": Rule("DHF", stats.dhf, readings.read_span, takes=("trend",)),
+    "long_period": Rule("long-period", stats.long_period, readings.read_span, takes=("trend",)),
+    "sign": Rule("sign", stats.sign, readings.read_span),
     "root": Rule(
-        "root", stats.root_diagnostic, _root, "finds persistent roots at {}", "finds no unit root"
+        "root",
+        stats.root_diagnostic,
+        readings.read_root,
+        found="does not reject persistence at {}, nor a unit root there",
+        absent="rejects persistence at every harmonic",
+        fading="rejects a unit root, but not persistence, so the seasonality fades",
     ),
     "canova_hansen": Rule(
         "Canova-Hansen",
         stats.canova_hansen,
-        _canova_hansen,
-        "rejects a stable pattern at {}",
-        "does not reject a stable pattern",
+        readings.read_canova_hansen,
+        takes=("trend",),
+        found="rejects a stable pattern at {}",
+        absent="does not reject a stable pattern",
     ),
-    "ocsb": Rule("OCSB", stats.ocsb, _span),
+    "ocsb": Rule("OCSB", stats.ocsb, readings.read_span),
     "strength": Rule(
-        "strength", stats.seasonal_strength, _strength, "is above its threshold", "is not met"
+        "strength",
+        stats.seasonal_strength,
+        readings.read_strength,
+        found="is above its threshold",
+        absent="is not above its threshold",
     ),
 }
 
@@ -124,17 +99,39 @@ class NamedTest:
         if self.whole_periods and sp != 1:
             check_whole_period(sp, self.rule.title)
 
-    def run(self, y: Any, sp: float, alpha: float) -> Any:
-        """Run the test, and return its result."""
-        level = {} if self.whole_periods else {"alpha": self.alpha or alpha}
-        return self.rule.run(y, sp, **dict(self.options), **level)
+    def run(
+        self,
+        sample: Sample,
+        sp: float,
+        alpha: float,
+        trend: bool = False,
+        difference: bool | None = None,
+    ) -> stats.Result:
+        """Run the test, with a filter's ``trend`` and ``difference`` where those are set."""
+        options = dict(self.options)
+        if self.name == "root":
+            options["alpha"] = self.alpha or alpha
+        if difference is not None and "difference" in self.rule.takes:
+            options["difference"] = difference
+        if trend and "trend" in self.rule.takes:
+            options["trend"] = True
+        elif trend:
+            sample = _without_drift(sample, round(sp))
+        return self.rule.run(sample, sp, **options)
 
-    def verdicts(self, result: Any, sp: float, alpha: float) -> list[Verdict | None]:
+    def verdicts(self, result: stats.Result, sp: float, alpha: float) -> list[Verdict | None]:
         """Read the result of a batch, with None for a series that could not be tested."""
-        figures: Array = result.statistic if self.name == "strength" else result.pvalue
-        tested: Any = ~np.isnan(figures.reshape(len(figures), -1)).any(axis=1)
+        figures = result.statistic if self.name == "strength" else result.pvalue
+        failed = np.isnan(figures.reshape(len(figures), -1)).any(axis=1).tolist()
         read, level = self.rule.read, self.alpha or alpha
-        return [read(result, i, sp, level) if ok else None for i, ok in enumerate(tested)]
+        return [None if bad else read(result, i, sp, level) for i, bad in enumerate(failed)]
+
+
+def _without_drift(sample: Sample, sp: int) -> Sample:
+    """Take a line out for a test that has no trend of its own."""
+    slope = mean(lagged_difference(sample.values, sp)) / sp
+    line = slope[:, None] * np.arange(sample.values.shape[1])
+    return replace(sample, values=sample.values - line)
 
 
 @singledispatch

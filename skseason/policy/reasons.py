@@ -6,6 +6,8 @@ from skseason.decision.words import name_harmonics
 from skseason.filters.short import values_needed
 from skseason.policy.finding import Finding, Ground
 from skseason.policy.named_tests import TESTS
+from skseason.policy.short import values_needed
+from skseason.stats.likelihood.harmonics import NULL as NO_PATTERN
 
 _PLAIN = {
     Ground.INVALID: "the series cannot be read",
@@ -16,14 +18,10 @@ _PLAIN = {
     Ground.CYCLE: "one cycle repeats exactly",
     Ground.NO_PERIOD: "there is no seasonal period of its own",
     Ground.NO_PATTERN: "no seasonal pattern stands out from the noise",
-    Ground.FIXED: "the pattern is significant, and by the likelihood ratio it does not move",
-    Ground.NOTHING_CARRIES_OVER: (
-        "the pattern is significant, and the long-period test finds that sinusoids leave "
-        "nothing to carry over from one cycle to the next"
-    ),
+    Ground.FIXED: "the pattern is significant, and the likelihood ratio does not show it to move",
     Ground.MOVES: (
-        "the pattern moves: by the likelihood ratio, a unit root at every seasonal harmonic "
-        "fits significantly better than a fixed pattern"
+        "the pattern moves, by the likelihood ratio, and fading does not fit clearly better than "
+        "a unit root at every seasonal harmonic"
     ),
     Ground.SINUSOIDS_MOVE: (
         "the sinusoids move: by the likelihood ratio, a unit root at each of them fits "
@@ -31,13 +29,6 @@ _PLAIN = {
     ),
     Ground.ROOTS_GIVEN: "the unit roots were given, so they were not tested",
     Ground.SINUSOIDS_GIVEN: "no seasonal unit root was found, and the sinusoids were given",
-}
-# What follows a named test's verdict, for each kind.
-_ENDINGS = {
-    "none": ", and no seasonal pattern stands out from the noise",
-    "deterministic": ", and the pattern is significant",
-    "stationary": ", but finds seasonality that fades",
-    "unit_root": "",
 }
 
 
@@ -58,6 +49,17 @@ def _clause(finding: Finding) -> str:
     if finding.ground is Ground.CURVE:
         pattern = " plus a pattern" if finding.sinusoids else ""
         return f"the series is an exact curve{pattern}"
+    if finding.ground is Ground.NOTHING_CARRIES_OVER:
+        text = "the pattern is significant" if finding.sinusoids else _PLAIN[Ground.NO_PATTERN]
+        return (
+            f"{text}; the likelihood ratio sees movement, but the long-period test does not show "
+            "that sinusoids leave anything to carry over from one cycle to the next"
+        )
+    if finding.ground is Ground.SPAN_KEPT:
+        return (
+            "the pattern moves, by the likelihood ratio; fading fits best, but the "
+            f"{finding.witness} test does not reject the span difference, so a unit root is kept"
+        )
     if finding.ground is Ground.FADES:
         text = "the seasonality fades from one cycle to the next"
         if finding.witness:
@@ -66,7 +68,7 @@ def _clause(finding: Finding) -> str:
     if finding.ground is Ground.SOME_ROOTS:
         harmonics = name_harmonics(tuple(j for j in finding.unit_roots if j))
         return (
-            f"HEGY and the root diagnostic agree on a unit root at {harmonics}, "
+            f"neither HEGY nor the root diagnostic rejects a unit root at {harmonics}, "
             "which fits better than treating all harmonics alike"
         )
     return _named_verdict(finding)
@@ -90,7 +92,13 @@ def _too_short(finding: Finding) -> str:
 
 def _named_verdict(finding: Finding) -> str:
     rule = TESTS[finding.witness]
-    verdict = rule.absent
+    test = f"the {rule.title} test"
     if any(finding.named_roots):
-        verdict = rule.found.format(name_harmonics(finding.named_roots))
-    return f"the {rule.title} test {verdict}{_ENDINGS[finding.kind]}"
+        return f"{test} {rule.found.format(name_harmonics(finding.named_roots))}"
+    if finding.fading:
+        return f"{test} {rule.fading}"
+    if finding.sinusoids:
+        return f"{test} {rule.absent}, and the pattern is significant"
+    if any(item.null == NO_PATTERN for item in finding.evidence):
+        return f"{test} {rule.absent}, and {_PLAIN[Ground.NO_PATTERN]}"
+    return f"{test} {rule.absent}, and too few values are left to look for a pattern"

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
-from skseason._arrays import windows
+from skseason._arrays import split_missing, windows
 from skseason._typing import Array
 
 # Enough for a business cycle. The order also stays below the period, so that the noise cannot
 # imitate a seasonal model.
 _HIGHEST_ORDER = 4
 _ROWS_PER_LAG = 8
+_ROWS_PER_UNCHOSEN_LAG = 12
 # Differences of a series with a slowly moving level have a strong negative moving average,
 # which a short autoregression cannot express.
 _MOVING_AVERAGES = (0.0, 0.5, 0.8)
@@ -32,6 +33,15 @@ class Noise(NamedTuple):
         powers = np.exp(-1j * np.outer(np.arange(1, self.phi.shape[-1] + 1), frequencies))
         top = 1 - self.theta[..., None] * np.exp(-1j * frequencies)
         return np.asarray(self.variance[..., None] * np.abs(top / (1 - self.phi @ powers)) ** 2)
+
+    def whiten(self, residuals: Array) -> Array:
+        """Return the innovations of (series, time), missing where the residuals are."""
+        values, observed = split_missing(residuals)
+        smoothed = _smooth_each(values, observed, self.theta)
+        innovations = smoothed.copy()
+        for lag, slope in enumerate(self.phi.T, start=1):
+            innovations[:, lag:] -= slope[:, None] * smoothed[:, :-lag]
+        return np.where(observed, innovations, np.nan)
 
 
 def fit_noise(residuals: Array, observed: Array, dof: Array, sp: float, differenced: bool) -> Noise:
@@ -56,6 +66,21 @@ def fit_noise(residuals: Array, observed: Array, dof: Array, sp: float, differen
     return Noise(criterion[order, *chosen], variance[order, *chosen], slopes, thetas[theta])
 
 
+def fit_fullest_noise(
+    residuals: Array, observed: Array, dof: Array, theta: Array, highest: Array
+) -> tuple[Noise, Array]:
+    """Fit (series, time) with all the lags that each allows, and return those orders too."""
+    dof, length = np.maximum(dof, 1), residuals.shape[1]
+    order = np.minimum(highest, dof // _ROWS_PER_UNCHOSEN_LAG)
+    padded = np.zeros((len(residuals), length + _HIGHEST_ORDER))
+    padded[:, :length] = _smooth_each(residuals, observed, theta)
+    lagged = np.einsum("bt,blt->lb", padded[:, :length], windows(padded, length))
+    variances, phi = _levinson(lagged / dof)
+    series = np.arange(len(residuals))
+    variance = variances[order, series]
+    return Noise(dof * np.log(variance), variance, phi[order, :, series], theta), order
+
+
 def highest_order(sp: float, differenced: bool) -> int:
     """Return the most autoregressive lags that, with any difference, stay short of a cycle."""
     if sp == 1:
@@ -67,6 +92,15 @@ def highest_order(sp: float, differenced: bool) -> int:
 def smooth(residuals: Array, observed: Array, theta: float) -> Array:
     """Divide residuals by ``1 - theta B``."""
     return np.asarray(lfilter([1], [1, -theta], residuals) * observed) if theta else residuals
+
+
+def _smooth_each(residuals: Array, observed: Array, theta: Array) -> Array:
+    """Divide each of (series, time) by its own ``1 - theta B``."""
+    smoothed = residuals.copy()
+    for value in set(theta.tolist()) - {0.0}:
+        some = theta == value
+        smoothed[some] = smooth(residuals[some], observed[some], value)
+    return smoothed
 
 
 def _levinson(gamma: Array) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ from skseason.stats.canova_hansen import CanovaHansenResult, canova_hansen
 from skseason.stats.dhf import DHFResult, dhf
 from skseason.stats.hegy import HEGYResult, hegy
 from skseason.stats.kpss import kpss
+from skseason.stats.likelihood_ratio import LikelihoodRatioResult, likelihood_ratio
 from skseason.stats.long_period import LongPeriodResult, long_period
 from skseason.stats.ocsb import ocsb
 from skseason.stats.qs import QSResult, qs
@@ -17,6 +18,7 @@ __all__ = [
     "CanovaHansenResult",
     "DHFResult",
     "HEGYResult",
+    "LikelihoodRatioResult",
     "LongPeriodResult",
     "QSResult",
     "RegressionResult",
@@ -29,6 +31,7 @@ __all__ = [
     "dhf",
     "hegy",
     "kpss",
+    "likelihood_ratio",
     "long_period",
     "ocsb",
     "qs",

@@ -1,74 +1,139 @@
 """The likelihood-ratio test of a fixed pattern against a moving one."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc
 
+from skseason._arrays import chunks, count, mean, standardize
+from skseason._parameters import check_flag, check_switch, check_whole_period
 from skseason._typing import Array
-from skseason.stats.likelihood.fixed import LEVEL_MARGIN, FixedModel, Form
-from skseason.stats.likelihood.moving import FADINGS, fit_moving
+from skseason.stats._result import Result
+from skseason.stats.likelihood.fixed import FixedModel
+from skseason.stats.likelihood.ratio import fit_ratio
+from skseason.stats.null import LEVELS
+from skseason.stats.null.ratio_table import RatioDistribution
+from skseason.stats.sample import Data, Sample
 
 TITLE = "likelihood ratio"
 NULL = "the pattern does not move"
-# Fading seasonality gets no filter of its own, so it must beat a unit root clearly.
-_FADING_MARGIN = 3.0
+# With two cycles, a moving pattern cannot be told from a fixed one plus noise.
+_FEWEST_CYCLES, _FEWEST_VALUES = 3, 12
+_VALUES_AT_ONCE = 60_000
 
 
-class Rivals(NamedTuple):
-    """The moving models on one form of the series. Criteria are infinite if it is ruled out."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LikelihoodRatioResult(Result):
+    """The result of :func:`likelihood_ratio`.
 
-    rooted: Array  # (series, damping)
-    fading: Array  # The best rate's, with its margin.
-    residuals: Array  # (damping, series, time), zero where missing.
+    Attributes
+    ----------
+    statistic : float
+        Twice the log likelihood that the best moving pattern gains over a fixed one, or 0.
+    damping : float
+        The damping at which unit roots fit best, on a grid: 0 for the plain span difference,
+        and 1 if no unit root fits better than the fixed pattern.
+    fading : float
+        The share of the seasonality that lasts a cycle, if fading fits clearly better than unit
+        roots do. Otherwise 0.
+    differenced : bool
+        Whether the models were fitted to first differences.
 
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skseason.stats import likelihood_ratio
+    >>> walk = np.random.default_rng(0).normal(size=(20, 12)).cumsum(axis=0).ravel()
+    >>> result = likelihood_ratio(walk, 12)
+    >>> result.damping, result.fading, result.differenced
+    (0.0, 0.0, False)
+    """
 
-@dataclass(frozen=True)
-class Comparison:
-    """A fixed pattern beside its moving rivals, on the levels and on the differences."""
+    damping: Any
+    fading: Any
+    differenced: Any
 
-    fixed: FixedModel
-    levels: Rivals
-    differences: Rivals
-
-    @classmethod
-    def of(cls, fixed: FixedModel) -> "Comparison":
-        """Fit the rivals of a fixed pattern with a whole period."""
-        sp = int(fixed.sp)
-        levels = _fit_rivals(fixed.levels, sp, differenced=False)
-        differences = _fit_rivals(fixed.differences, sp, differenced=True)
-        return cls(fixed, levels, differences)
-
-    @property
-    def rooted(self) -> Array:
-        """The criterion of the best unit root."""
-        return np.asarray(np.minimum(self.levels.rooted, self.differences.rooted).min(axis=1))
-
-    @property
-    def fading(self) -> Array:
-        """The criterion of the best fading pattern."""
-        return np.asarray(np.minimum(self.levels.fading, self.differences.fading))
-
-    @property
-    def moving(self) -> Array:
-        """The criterion of the best rival."""
-        return np.asarray(np.minimum(self.rooted, self.fading))
-
-    @property
-    def ratio(self) -> Array:
-        """Twice the log likelihood that the best rival gains, or 0."""
-        return np.asarray(np.maximum(self.fixed.best - self.moving, 0.0))
+    def _facts(self) -> dict[str, Any]:
+        estimates = {"damping": self.damping, "fading": self.fading}
+        return {**super()._facts(), **estimates, "differenced": self.differenced}
 
 
-def boundary_pvalue(ratio: Array) -> Array:
-    """Return the p-value of a likelihood ratio for one parameter on its boundary."""
-    return np.where(ratio > 0, chdtrc(1, np.maximum(ratio, 0)) / 2, 1.0)
+def likelihood_ratio(
+    y: Data, sp: int, *, difference: bool | str = "auto", trend: bool = False
+) -> LikelihoodRatioResult:
+    """Test whether a seasonal pattern is fixed, or moves from cycle to cycle.
+
+    This is the test on which ``test="auto"`` rests. A mean for each season is compared, by
+    restricted likelihood, with damped unit roots and with seasonality that fades. All of them
+    have short ARMA noise, whose variance may change with the season and over time.
+
+    Parameters
+    ----------
+    y : array-like of shape (n_times,) or (n_times, n_series)
+        Regularly spaced values, from three cycles. Missing values (NaN) are left out.
+    sp : int
+        The period, from 2.
+    difference : bool or "auto", default="auto"
+        Fit first differences. ``"auto"`` does unless the levels fit clearly better.
+    trend : bool, default=False
+        Always remove a linear trend from the levels, and not only where that fits better.
+
+    Returns
+    -------
+    LikelihoodRatioResult
+        A small p-value is evidence *for* a moving pattern.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skseason.stats import likelihood_ratio
+    >>> noise = np.random.default_rng(0).normal(size=(30, 4))
+    >>> fixed, walk = (noise + [3, 0, -1, -2]).ravel(), noise.cumsum(axis=0).ravel()
+    >>> likelihood_ratio(fixed, 4).pvalue < 0.05, likelihood_ratio(walk, 4).pvalue < 0.05
+    (False, True)
+    """
+    sp = check_whole_period(sp, TITLE)
+    switch, trend = check_switch("difference", difference), check_flag("trend", trend)
+    sample = Sample.of(y)
+    everyone = np.arange(len(sample.values))
+    tested = sample.long_enough(everyone, max(_FEWEST_CYCLES * sp, _FEWEST_VALUES), TITLE)
+    statistic, damping, fading = np.full((3, len(everyone)), np.nan)
+    differenced = np.zeros(len(everyone), dtype=bool)
+    nobs = count(np.diff(sample.values))
+    spare = nobs - (2 * sp - 1)  # Two cycles of rows are the least that can show movement.
+    tested = tested[spare[tested] > 0]
+    for block in chunks(len(tested), _VALUES_AT_ONCE / sample.values.shape[1]):
+        x, rounding = standardize(sample.values[tested[block]])
+        fixed = FixedModel.fit(x, sp, switch, trend)
+        noisy = np.sqrt(mean(fixed.differences.pattern.residuals**2)) > 2 * rounding
+        members = tested[block][noisy]
+        ratio = fit_ratio(fixed)
+        statistic[members] = ratio.statistic[noisy]
+        damping[members] = ratio.damping[noisy]
+        fading[members] = ratio.fading[noisy]
+        differenced[members] = fixed.on_differences[noisy]
+    sample.check_computed(everyone, statistic, spare, TITLE)
+    null = RatioDistribution.look_up(sp, nobs / sp, differenced)
+    return LikelihoodRatioResult(
+        test=TITLE,
+        statistic=sample.shaped(statistic),
+        pvalue=sample.shaped(null.pvalues(statistic)),
+        nobs=sample.shaped(nobs),
+        null_hypothesis="The seasonal pattern is fixed, or there is none.",
+        alternative_hypothesis="It moves: it has unit roots, or it fades.",
+        critical_values={
+            name: sample.shaped(null.critical_values(level)) for name, level in LEVELS.items()
+        },
+        pvalue_method="table",
+        names=sample.names,
+        damping=sample.shaped(damping),
+        fading=sample.shaped(fading),
+        differenced=sample.shaped(differenced),
+    )
 
 
-def _fit_rivals(form: Form, sp: int, differenced: bool) -> Rivals:
-    fits = fit_moving(form.x, sp, differenced, span=not differenced, fadings=FADINGS)
-    ruled_out = np.isinf(form.handicap)
-    rooted = np.where(ruled_out[:, None], np.inf, fits.rooted)
-    trend_charge = np.maximum(form.handicap - LEVEL_MARGIN, 0)
-    return Rivals(rooted, fits.fading.min(axis=1) + _FADING_MARGIN + trend_charge, fits.residuals)
+def ratio_and_pvalue(fixed: FixedModel) -> tuple[Array, Array]:
+    """Return the statistics and p-values of :func:`likelihood_ratio`, given its fixed pattern."""
+    sp, statistic = int(fixed.sp), fit_ratio(fixed).statistic
+    null = RatioDistribution.look_up(sp, count(fixed.differences.x) / sp, fixed.on_differences)
+    return statistic, null.pvalues(statistic)

@@ -12,6 +12,8 @@ from skseason.regression.sieve import Polynomials
 # The persistences at which the test is inverted: finest near 1, where long periods live. A
 # growing pattern has its root beyond 1, which counts as 1.
 _GRID = np.r_[1:90:1, 90:99.9:0.1, 99.9:100:0.01, 100:105:0.1].round(2) / 100
+# From this on, a persistence cannot be told from a unit root.
+UNIT_PERSISTENCE = 0.995
 # Gauss-Legendre nodes for the mean over (0, pi/2) in the p-value.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _COS2 = np.cos((_NODES + 1) * np.pi / 4) ** 2
@@ -50,10 +52,18 @@ def _tail(distance: Array, major: Array, minor: Array) -> Array:
     return np.asarray(np.exp(-ratio) @ _WEIGHTS / 2)
 
 
-def persistence_sets(fit: Polynomials, angles: Array, rho: float, alpha: float) -> list[Any]:
-    """Invert the test: for each series and frequency, the runs of persistences not rejected."""
+def persistence_sets(
+    fit: Polynomials, angles: Array, rho: float, alpha: float
+) -> tuple[list[Any], Array]:
+    """Invert the test: for each series and frequency, the runs of persistences not rejected.
+
+    Also returns the largest p-values from ``rho`` up, and among the persistences that cannot be
+    told from 1, as (series, frequency, 2).
+    """
     grid = np.union1d(_GRID, rho)
+    ranges = [slice(np.searchsorted(grid, least), None) for least in (rho, UNIT_PERSISTENCE)]
     kept = np.zeros((len(fit.order), len(angles), len(grid) + 2), dtype=np.int8)
+    largest = np.empty((len(fit.order), len(angles), len(ranges)))
     size = fit.slopes.shape[1] * len(grid)
     for some in chunks(len(fit.order), 1e6 / (size * len(angles))):
         part = Polynomials(*(field[some] for field in fit))
@@ -61,12 +71,18 @@ def persistence_sets(fit: Polynomials, angles: Array, rho: float, alpha: float) 
             distance, major, minor, _ = _ellipse(part, angles[few], grid)
             # The p-value is at most exp(-distance / (2 major)), which settles most of the grid.
             near = distance < -2 * math.log(alpha) * major
-            near[near] = _tail(distance[near], major[near], minor[near]) > alpha
-            kept[some, few, 1:-1] = near
+            for upper in ranges:  # Where that bound is highest, the p-value is wanted anyway.
+                closest = (major[..., upper] / (distance[..., upper] + 1e-300)).argmax(axis=2)
+                np.put_along_axis(near[..., upper], closest[..., None], True, axis=2)
+            pvalues = np.zeros(near.shape)
+            pvalues[near] = _tail(distance[near], major[near], minor[near])
+            kept[some, few, 1:-1] = pvalues > alpha
+            for i, upper in enumerate(ranges):
+                largest[some, few, i] = pvalues[..., upper].max(axis=2)
     sets: list[list[tuple[Any, ...]]] = [[()] * len(angles) for _ in kept]
     edges = np.diff(kept, axis=2)
     for (series, angle, start), stop in zip(
         np.argwhere(edges > 0), np.nonzero(edges < 0)[2], strict=True
     ):
         sets[series][angle] += ((min(float(grid[start]), 1.0), min(float(grid[stop - 1]), 1.0)),)
-    return [tuple(row) for row in sets]
+    return [tuple(row) for row in sets], largest

@@ -42,8 +42,11 @@ class RootDiagnosticResult(Result):
         For each frequency, the persistences not rejected, as intervals ``(low, high)``.
     persistent : ndarray of bool
         For each frequency, whether its set reaches ``rho``.
+    persistent_pvalue, unit_root_pvalue : ndarray
+        For each frequency, the p-values of a persistence of ``rho`` *or more*, and of 0.995 or
+        more. ``pvalue`` is small for a persistence above ``rho`` too.
     seasonal : bool
-        Whether any does. With ``anti=True`` this means anti-seasonal.
+        Whether any frequency is persistent. With ``anti=True`` this means anti-seasonal.
     lags : int
         The order of the polynomial.
     coefficients : ndarray
@@ -68,6 +71,8 @@ class RootDiagnosticResult(Result):
     lags: Any
     coefficients: Array
     differenced: Any
+    persistent_pvalue: Array | None = None
+    unit_root_pvalue: Array | None = None
 
     def _facts(self) -> dict[str, Any]:
         return {**super()._facts(), "order": self.lags, "differenced": self.differenced}
@@ -154,11 +159,10 @@ def root_diagnostic(
 
     batch = len(values)
     statistic, pvalue = np.full((2, batch, len(angles)), np.nan)
+    largest = np.full((batch, len(angles), 2), np.nan)
     sets = np.fromiter((((),) * len(angles) for _ in values), dtype=object)
-    orders, slopes = (
-        np.zeros(batch, dtype=int),
-        np.zeros((batch, model.highest_order(nobs.max(), 0) or 1)),
-    )
+    orders = np.zeros(batch, dtype=int)
+    slopes = np.zeros((batch, model.highest_order(nobs.max(), 0) or 1))
     # Only like series share the highest order, which keeps a result apart from its batch.
     for (length, gaps), group in groups(
         zip(nobs.tolist(), count_gaps(values).tolist(), strict=True)
@@ -174,10 +178,9 @@ def root_diagnostic(
             powers = (np.exp(1j * angles) / rho) ** np.arange(1, fit.other.shape[1] + 1)[:, None]
             other = np.abs(1 - fit.other @ powers) ** 2
             statistic[members], pvalue[members] = length * distance[..., 0] / other, p[..., 0]
-            for series, found in zip(
-                members, persistence_sets(fit, angles, rho, alpha), strict=True
-            ):
-                sets[series] = found
+            found, largest[members] = persistence_sets(fit, angles, rho, alpha)
+            for series, own in zip(members, found, strict=True):
+                sets[series] = own
     persistent = np.array([[bool(one) and one[-1][1] >= rho for one in row] for row in sets])
     kind = "Anti-seasonality" if anti else "Seasonality"
     return RootDiagnosticResult(
@@ -194,6 +197,8 @@ def root_diagnostic(
         rho=float(rho),
         rho_sets=sample.shaped(sets),
         persistent=sample.shaped(persistent),
+        persistent_pvalue=sample.shaped(largest[..., 0]),
+        unit_root_pvalue=sample.shaped(largest[..., 1]),
         seasonal=sample.shaped(np.asarray(persistent.any(axis=1))),
         lags=sample.shaped(orders),
         coefficients=sample.shaped(np.insert(-slopes[:, : orders.max()], 0, 1.0, axis=1)),

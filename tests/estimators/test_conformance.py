@@ -19,6 +19,7 @@ ESTIMATORS = [
     skseason.DHFTest(2, n_draws=100),
     skseason.LongPeriodTest(2, n_draws=100),
     skseason.SignTest(2),
+    skseason.LikelihoodRatioTest(2),
     skseason.RootDiagnostic(2),
     skseason.CanovaHansenTest(2, n_draws=100),
     skseason.OCSBTest(2, n_draws=100),

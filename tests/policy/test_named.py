@@ -7,13 +7,14 @@ from numpy.testing import assert_allclose
 import skseason
 from skseason import HEGYTest, SeasonalFilter, UnitRootFilter, decide, stats
 from skseason.exceptions import ParameterError, VarianceInflationWarning
-from tests.support import airline, autoregress, noise, seasonal_walk, wave
+from tests.support import airline, autoregress, noise, rate_error, seasonal_lag, seasonal_walk, wave
 
 GREEK = UnitRootFilter(12, [0, 1])
 OBJECTS = {
     "hegy": skseason.HEGYTest, "dhf": skseason.DHFTest, "long_period": skseason.LongPeriodTest,
     "sign": skseason.SignTest, "root": skseason.RootDiagnostic, "ocsb": skseason.OCSBTest,
     "canova_hansen": skseason.CanovaHansenTest, "strength": skseason.StrengthTest,
+    "likelihood_ratio": skseason.LikelihoodRatioTest,
 }  # fmt: skip
 
 
@@ -48,6 +49,34 @@ def test_each_test_knows_which_way_its_null_points(name):
 def test_the_span_tests_add_an_ordinary_difference_where_it_is_needed():
     twice = decide(seasonal_walk(noise(240, 50), 12).cumsum(axis=0), 12, test="ocsb")
     assert np.mean([one.polynomial == "(1 − B)(1 − B¹²)" for one in twice["decision"]]) > 0.8
+
+
+@pytest.mark.parametrize("name", OBJECTS)
+def test_with_a_trend_a_line_changes_no_verdict(name):
+    Y = wave(100, 4, 0.5)[:, None] + noise(100, 40)
+    line = 0.3 * np.arange(100)[:, None]
+    for test in (name, OBJECTS[name]()):
+        flat, sloped = (decide(data, 4, test=test, trend=True) for data in (Y, Y + line))
+        figures = [[one.evidence[0].statistic for one in t["decision"]] for t in (flat, sloped)]
+        assert_allclose(*figures, rtol=1e-3, atol=1e-6)
+        assert np.mean(sloped["kind"] == "unit_root") <= 0.25
+
+
+def test_canova_hansen_holds_alpha_over_all_harmonics_and_still_finds_one_root():
+    rooted = decide(noise(144, 1000), 12, test="canova_hansen")["kind"] == "unit_root"
+    assert rooted.mean() < 0.05 + rate_error(0.05, 1000)
+    Y = autoregress(noise(144, 100), UnitRootFilter(12, [3]).coefficients)
+    assert np.mean([3 in one for one in decide(Y, 12, test="canova_hansen")["unit_roots"]]) > 0.5
+
+
+def test_the_likelihood_ratio_follows_its_best_rival():
+    shocks = noise(240, 100)
+    for kind, Y in {
+        "deterministic": wave(240, 12)[:, None] + shocks,
+        "stationary": autoregress(shocks, seasonal_lag(0.5, 12)),
+        "unit_root": airline(shocks, 12),
+    }.items():
+        assert np.mean(decide(Y, 12, test="likelihood_ratio")["kind"] == kind) > 0.85
 
 
 def test_a_test_objects_own_options_count():

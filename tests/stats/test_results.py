@@ -22,7 +22,7 @@ from skseason.exceptions import (
 from tests.support import ROOT, noise, seasonal_walk
 
 SEASONAL = [stats.hegy, stats.dhf, stats.long_period, stats.sign, stats.root_diagnostic, stats.ocsb]
-SEASONAL += [stats.canova_hansen, stats.seasonal_strength, stats.qs]
+SEASONAL += [stats.canova_hansen, stats.seasonal_strength, stats.qs, stats.likelihood_ratio]
 TESTS = {test.__name__: partial(test, sp=4) for test in SEASONAL} | {
     "adf": stats.adf,
     "kpss": stats.kpss,

@@ -6,12 +6,12 @@ import numpy as np
 
 from skseason._arrays import with_gaps_of
 from skseason._typing import Array
-from skseason.policy.finding import Finding, Ground, Level
+from skseason.policy.finding import Finding, Level
 from skseason.policy.steps.level import find_levels
 from skseason.policy.task import Task, by_series
+from skseason.stats.likelihood.comparison import Comparison
 from skseason.stats.likelihood.damping import best_damping
 from skseason.stats.likelihood.moving import DAMPINGS, fit_moving
-from skseason.stats.likelihood_ratio import Comparison
 
 # The span's own root at frequency zero makes the level, or its slope, as slow as the pattern. A
 # plain difference forecasts more safely, so the span must fit this much better.
@@ -28,7 +28,6 @@ class AllRoots(NamedTuple):
     def added_to(self, finding: Finding) -> Finding:
         """Replace the fixed pattern by these roots."""
         return finding._replace(
-            ground=Ground.MOVES,
             level=self.level,
             unit_roots=self.unit_roots,
             damping=self.damping,
@@ -43,7 +42,7 @@ def fit_all_roots(task: Task, models: Comparison, rooted: Array) -> dict[int, Al
     members = np.flatnonzero(rooted)
     if not members.size:
         return {}
-    steps = models.fixed.differences.x[members]
+    steps = models.steps[members]
     of_span = models.levels.rooted[members]
     of_difference = models.differences.rooted[members]
     span_margins = np.where(DAMPINGS > 0, _SPAN_MARGIN, 0.0)
@@ -61,4 +60,6 @@ def fit_all_roots(task: Task, models: Comparison, rooted: Array) -> dict[int, Al
     seasonal = task.seasonal_harmonics
     complete = (0, *seasonal)
     roots = [complete if zero else seasonal for zero in with_zero]
-    return by_series(members, map(AllRoots, roots, DAMPINGS[choice].tolist(), levels))
+    return by_series(
+        models.members[members], map(AllRoots, roots, DAMPINGS[choice].tolist(), levels)
+    )

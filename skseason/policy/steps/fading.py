@@ -6,13 +6,14 @@ import numpy as np
 
 from skseason._arrays import count, groups
 from skseason._typing import Array
+from skseason.decision.decision import Evidence
 from skseason.policy.finding import Finding, Ground, recorded
 from skseason.policy.steps.level import differences_where
 from skseason.policy.task import Task, by_series
 from skseason.regression.lags import LagRule
 from skseason.regression.terms import Terms
 from skseason.stats.dhf import DHFDesign
-from skseason.stats.likelihood_ratio import Comparison
+from skseason.stats.likelihood.comparison import FADING_MARGIN, Comparison
 from skseason.stats.long_period import SHORTEST_NORMAL_PERIOD, LongPeriodDesign
 from skseason.stats.null import tables, tabulated_pvalues
 from skseason.stats.sample import Sample
@@ -24,47 +25,53 @@ _MOST_LAGS = 2
 
 
 class Fading(NamedTuple):
-    """The test of the span difference on a series that a fading pattern fits best."""
+    """Whether a moving pattern fades, or has unit roots."""
 
-    test: str
-    statistic: float
-    pvalue: float  # NaN if it would need simulation.
-    alpha: float
+    ground: Ground
+    evidence: tuple[Evidence, ...]
+    witness: str = ""  # The test of the span difference, if one spoke.
 
     @property
     def stands(self) -> bool:
-        """Fading stands unless the test keeps the span difference."""
-        return not self.pvalue >= self.alpha
+        """Whether it fades."""
+        return self.ground is Ground.FADES
 
     def added_to(self, finding: Finding) -> Finding:
-        """Record the test, and call the seasonality fading if that stands."""
-        if all(item.test != self.test for item in finding.evidence):
-            evidence = recorded(self.test, "span difference", self.statistic, self.pvalue)
-            finding = finding.with_evidence(evidence)
-        if not self.stands:
-            return finding
-        witness = self.test if self.pvalue < self.alpha else ""
-        return finding._replace(ground=Ground.FADES, fading=True, witness=witness)
+        """Record the verdict and its evidence."""
+        return finding._replace(
+            ground=self.ground,
+            fading=self.stands,
+            witness=self.witness,
+            evidence=finding.evidence + self.evidence,
+        )
 
 
-def find_fading(
-    task: Task, models: Comparison, moves: Array, heavy_tailed: Array
-) -> dict[int, Fading]:
-    """Test the span difference where a pattern ``moves``, and fading fits better than a root."""
-    doubted = np.flatnonzero(moves & (models.fading <= models.rooted))
+def find_fading(task: Task, models: Comparison, heavy_tailed: Array) -> dict[int, Fading]:
+    """Compare fading with unit roots. Where it fits clearly better, test the span difference."""
+    gains = models.rooted - models.fading
+    null = f"fading gains under {FADING_MARGIN:g} on unit roots"
+    found = {
+        series: Fading(Ground.MOVES, recorded("likelihood", null, gain + FADING_MARGIN))
+        for series, gain in by_series(models.members, gains.tolist()).items()
+    }
+    doubted = models.members[gains >= 0]
     if not doubted.size:
-        return {}
-    sp = int(task.sp)
+        return found
+    sp, alpha = int(task.sp), task.options.alpha
     differenced = models.differences.fading < models.levels.fading
-    x = differences_where(task.x[doubted], differenced[doubted])
+    x = differences_where(task.x[doubted], differenced[gains >= 0])
     few_long_cycles = (count(x) < _FEWEST_CYCLES * sp) & (sp >= SHORTEST_NORMAL_PERIOD)
     names = np.where(few_long_cycles | (sp > tables.LONGEST_PERIOD), "long_period", "dhf")
-    found: dict[int, Fading] = {}
     for name, members in groups(np.where(heavy_tailed[doubted], "sign", names).tolist()):
         title, statistic, pvalue = _span_test(name, x[members], sp)
-        results = zip(statistic.tolist(), pvalue.tolist(), strict=True)
-        tests = [Fading(title, *result, task.options.alpha) for result in results]
-        found |= by_series(doubted[members], tests)
+        for series, value, chance in zip(doubted[members].tolist(), statistic, pvalue, strict=True):
+            evidence = found[series].evidence
+            if np.isnan(chance):  # It would need a simulation, so the likelihood has the last word.
+                found[series] = Fading(Ground.FADES, evidence)
+                continue
+            evidence += recorded(title, "span difference", value, chance, alpha)
+            ground = Ground.FADES if chance < alpha else Ground.SPAN_KEPT
+            found[series] = Fading(ground, evidence, title)
     return found
 
 

@@ -6,6 +6,7 @@ from skseason.policy.finding import Finding, Ground, recorded
 from skseason.policy.steps.level import levels_under
 from skseason.policy.task import Task
 from skseason.stats.likelihood.fixed import FixedModel
+from skseason.stats.likelihood.harmonics import NULL, TITLE, HarmonicTests
 
 # ARIMA has no sinusoids. Its seasonal difference serves a fixed pattern better than its
 # seasonal lags do once the pattern has this much variance for each unit of noise.
@@ -17,7 +18,7 @@ def find_pattern(task: Task, model: FixedModel, alpha: float) -> list[Finding]:
     levels = levels_under(task, model)
     if not task.seasonal_harmonics:
         return [Finding(task.sp, Ground.NO_PERIOD, level) for level in levels]
-    tests = model.harmonic_tests(task.shared)
+    tests = HarmonicTests.of(model, task.shared)
     statistic, pvalue = tests.overall()
     present = pvalue < alpha
     shares = np.where(present[:, None], tests.shares(alpha), 0.0)
@@ -36,7 +37,7 @@ def find_pattern(task: Task, model: FixedModel, alpha: float) -> list[Finding]:
             sinusoids=tuple(j for j, share in zip(harmonics, row, strict=True) if share),
             shrinkage=tuple(share for share in row if share),
             strong=strong[series],
-            evidence=recorded("F", "no seasonal pattern", *results[series]),
+            evidence=recorded(TITLE, NULL, *results[series], alpha),
         )
         for series, row in enumerate(shares.tolist())
     ]

@@ -1,5 +1,6 @@
 """Step 4: whether unit roots at a few harmonics explain the series better."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -16,9 +17,8 @@ from skseason.regression.sieve import Polynomials, fit_autoregression
 from skseason.regression.terms import Terms
 from skseason.stats.hegy import HEGYDesign
 from skseason.stats.likelihood.damping import BOUNDARY_MARGIN, best_damping, damping_profile
-from skseason.stats.likelihood.fixed import comparable, fit_pattern
+from skseason.stats.likelihood.fixed import FixedModel, comparable, fit_pattern
 from skseason.stats.likelihood.moving import DAMPINGS
-from skseason.stats.likelihood_ratio import Comparison
 from skseason.stats.null import tabulated_pvalues
 from skseason.stats.persistence import root_pvalues
 
@@ -36,7 +36,7 @@ _BIAS = np.array([0.0, 4.0, 8.0])
 
 
 class SomeRoots(NamedTuple):
-    """Unit roots at a few harmonics, with HEGY's evidence."""
+    """Unit roots at a few harmonics, with their evidence."""
 
     unit_roots: tuple[int, ...]
     damping: float
@@ -54,27 +54,34 @@ class _Candidates(NamedTuple):
 
     unit_roots: tuple[int, ...]
     members: Array
-    statistic: Array  # HEGY's, as (member, harmonic).
-    pvalue: Array
+    hegy: Array  # (member, harmonic from 0, statistic or p-value or level)
+    diagnostic: Array  # The same for the root diagnostic, from harmonic 1.
 
     def take(self, rows: Array) -> "_Candidates":
         return _Candidates(
-            self.unit_roots, self.members[rows], self.statistic[rows], self.pvalue[rows]
+            self.unit_roots, self.members[rows], self.hegy[rows], self.diagnostic[rows]
         )
 
     def evidence(self, row: int) -> tuple[Evidence, ...]:
-        found: tuple[Evidence, ...] = ()
-        for j, result in enumerate(zip(self.statistic[row], self.pvalue[row], strict=True)):
-            found += recorded("HEGY", f"unit root at harmonic {j}", *result)
-        return found
+        """Give HEGY at every harmonic, and the root diagnostic wherever HEGY leaves a root."""
+        found: list[Evidence] = []
+        hegy, diagnostic = self.hegy[row].tolist(), self.diagnostic[row].tolist()
+        for j, (statistic, pvalue, level) in enumerate(hegy):
+            judged_at = None if math.isnan(level) else level
+            found += recorded("HEGY", f"unit root at harmonic {j}", statistic, pvalue, judged_at)
+        for j, (_, pvalue, level) in enumerate(hegy[1:], start=1):
+            if pvalue >= level:
+                found += recorded(
+                    "root diagnostic", f"unit root at harmonic {j}", *diagnostic[j - 1]
+                )
+        return tuple(found)
 
 
-def find_some_roots(task: Task, models: Comparison) -> dict[int, SomeRoots]:
-    """Find the series whose candidate roots beat every model that treats all harmonics alike."""
+def find_some_roots(task: Task, fixed: FixedModel, best: Array) -> dict[int, SomeRoots]:
+    """Find the series whose candidate roots beat the ``best`` criterion of the other models."""
     if task.shared or task.sp > _LONGEST_PERIOD:
         return {}
-    best = np.minimum(models.fixed.best, models.moving)
-    variance = np.exp(best / np.maximum(models.fixed.levels.pattern.dof, 1))
+    variance = np.exp(best / np.maximum(fixed.levels.pattern.dof, 1))
     found: dict[int, SomeRoots] = {}
     for candidates in _candidates(task.x, int(task.sp), task.options.alpha, variance):
         differenced = needs_difference(task.take(candidates.members), candidates.unit_roots)
@@ -96,38 +103,47 @@ def _candidates(x: Array, sp: int, alpha: float, rival: Array) -> Iterator[_Cand
     terms = Terms("seasonal", sp, trend=True)
     x = terms.residuals(left_aligned(x[tested]))
     harmonics = np.arange(1, sp // 2 + 1)
-    persistent = _persistent(x, terms, harmonics, alpha, rival[tested])
+    diagnostic = _root_diagnostic(x, terms, harmonics, alpha * _VETO, rival[tested])
+    persistent = diagnostic[..., 1] >= alpha * _VETO
     some = np.flatnonzero(persistent.any(axis=1))
     if not some.size:
         return
     design = HEGYDesign(sp, terms, LagRule.up_to(_MOST_LAGS, "bic"))
-    statistic, pvalue = tabulated_pvalues(design, x[some])
-    at_zero, seasonal = pvalue[:, 0], pvalue[:, harmonics]
-    roots = persistent[some] & (seasonal > alpha * _VETO)
+    statistic, pvalue = (
+        both[:, : len(harmonics) + 1] for both in tabulated_pvalues(design, x[some])
+    )
+    roots = persistent[some] & (pvalue[:, 1:] >= alpha * _VETO)
+    levels = np.full(pvalue.shape, alpha * _VETO)
     # Roots at a majority of the harmonics count only if HEGY clears all of the others.
-    cleared = (roots | (seasonal < alpha / len(harmonics))).all(axis=1)
-    minority = 2 * roots.sum(axis=1) <= len(harmonics)
-    span = roots.all(axis=1) & (at_zero > alpha)
-    partial = np.flatnonzero(roots.any(axis=1) & (cleared | minority) & ~span)
-    by_harmonic = slice(len(harmonics) + 1)
+    majority = 2 * roots.sum(axis=1) > len(harmonics)
+    to_clear = majority[:, None] & ~roots
+    levels[:, 1:][to_clear] = alpha / len(harmonics)
+    cleared = (~to_clear | (pvalue[:, 1:] < levels[:, 1:])).all(axis=1)
+    # Roots at all of them, with one at frequency zero too, are the span difference.
+    levels[:, 0] = np.where(roots.all(axis=1), alpha, np.nan)
+    span = pvalue[:, 0] >= levels[:, 0]
+    partial = np.flatnonzero(roots.any(axis=1) & cleared & ~span)
+    hegy = np.stack([statistic, pvalue, levels], axis=2)
     for found, members in groups(tuple(harmonics[row].tolist()) for row in roots[partial]):
         rows = partial[members]
-        yield _Candidates(
-            found, tested[some[rows]], statistic[rows, by_harmonic], pvalue[rows, by_harmonic]
-        )
+        yield _Candidates(found, tested[some[rows]], hegy[rows], diagnostic[some[rows]])
 
 
-def _persistent(x: Array, terms: Terms, harmonics: Array, alpha: float, rival: Array) -> Array:
-    """Mark, as (series, harmonic), where the root diagnostic does not reject a unit root."""
+def _root_diagnostic(x: Array, terms: Terms, harmonics: Array, level: float, rival: Array) -> Array:
+    """Test for a unit root, as (series, harmonic, statistic or p-value or level)."""
     sieve = fit_autoregression(x, LagRule.up_to(terms.sp + 2, "bic"), terms)
-    persistent = np.zeros((len(x), len(harmonics)), dtype=bool)
+    found = np.full((len(x), len(harmonics), 3), np.nan)
+    found[..., 2] = level
     close = np.flatnonzero(sieve.variance < rival)
     for length, members in groups(count(x[close]).tolist()):
         some = close[members]
         fits = Polynomials(*(field[some] for field in sieve))
-        _, pvalues = root_pvalues(fits, 2 * np.pi * harmonics / terms.sp, 1 - _BIAS / length)
-        persistent[some] = (pvalues > alpha * _VETO).any(axis=2)
-    return persistent
+        angles = 2 * np.pi * harmonics / terms.sp
+        distances, pvalues = root_pvalues(fits, angles, 1 - _BIAS / length)
+        nearest = pvalues.argmax(axis=2, keepdims=True)
+        found[some, :, 0] = length * np.take_along_axis(distances, nearest, axis=2)[..., 0]
+        found[some, :, 1] = pvalues.max(axis=2)
+    return found
 
 
 def _winners(
@@ -140,15 +156,14 @@ def _winners(
     profile = damping_profile(x, task.sp, roots, task.seasonal_harmonics, differenced)
     # The profile's fixed pattern is the model of step 1, which puts both on one scale.
     offset = fit_pattern(x, task.sp, differenced).noise.criterion - profile.fixed
-    wins = np.flatnonzero(profile.criteria.min(axis=1) + offset + BOUNDARY_MARGIN < best[members])
+    gains = best[members] - (profile.criteria.min(axis=1) + offset)
+    wins = np.flatnonzero(gains > BOUNDARY_MARGIN)
     choice = best_damping(profile.criteria[wins])
     residuals = with_gaps_of(profile.residuals[choice, wins], x[wins])
     found = find_levels(task, np.full(len(wins), differenced), residuals)
-    filters = zip(DAMPINGS[choice].tolist(), found, wins.tolist(), strict=True)
-    return by_series(
-        members[wins],
-        (
-            SomeRoots(roots, damping, level, candidates.evidence(row))
-            for damping, level, row in filters
-        ),
-    )
+    null = f"these roots gain under {BOUNDARY_MARGIN:g} on the other models"
+    winners = []
+    for damping, level, row in zip(DAMPINGS[choice].tolist(), found, wins.tolist(), strict=True):
+        evidence = candidates.evidence(row) + recorded("likelihood", null, gains[row])
+        winners.append(SomeRoots(roots, damping, level, evidence))
+    return by_series(members[wins], winners)

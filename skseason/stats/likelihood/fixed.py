@@ -1,10 +1,10 @@
-"""The model of a fixed pattern: whether there is one, at which harmonics, and on what level."""
+"""The model of a fixed pattern, on the levels of a series and on its differences."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, chdtri, fdtrc
 
 from skseason._arrays import by_cycle, count, split_missing, with_gaps_of
 from skseason._typing import Array
@@ -15,8 +15,7 @@ from skseason.filters.sinusoids import (
     seasonal_amplitudes,
     seasonal_slope,
 )
-from skseason.regression.noise import Noise, fit_noise
-from skseason.regression.terms import has_rows
+from skseason.regression.noise import Noise, fit_noise, highest_order
 
 # The harmonics that a regression takes, at a cost of their square. At a period of 365.25 they
 # resolve features that last five days.
@@ -39,10 +38,22 @@ class Pattern(NamedTuple):
         noise = Noise(*(field[members] for field in self.noise))
         return Pattern(self.amplitudes[members], self.residuals[members], self.dof[members], noise)
 
-    def over_noise(self, harmonics: Array, sp: float) -> Array:
-        """Return, as (series, harmonic), the squared amplitude over the spectrum of the noise."""
-        spectrum = self.noise.spectrum(2 * np.pi * harmonics / sp)
-        return np.asarray(np.abs(self.amplitudes[:, harmonics]) ** 2 / spectrum)
+    def replaced(self, which: Array, other: "Pattern") -> "Pattern":
+        """Take the marked series from ``other``, whose noise may have fewer lags."""
+
+        def pick(own: Array, others: Array) -> Array:
+            picked = own.copy()
+            picked[which] = others[which]
+            return picked
+
+        phi = np.zeros_like(self.noise.phi)
+        phi[:, : other.noise.phi.shape[1]] = other.noise.phi
+        return Pattern(
+            pick(self.amplitudes, other.amplitudes),
+            pick(self.residuals, other.residuals),
+            pick(self.dof, other.dof),
+            Noise(*map(pick, self.noise, other.noise._replace(phi=phi))),
+        )
 
 
 def fit_pattern(x: Array, sp: float, differenced: bool) -> Pattern:
@@ -137,62 +148,18 @@ class FixedModel:
         """Whether the filter needs a difference, which is safer than a line for a trend too."""
         return np.asarray(self.on_differences | self.needs_trend)
 
-    def harmonic_tests(self, shared: tuple[int, ...]) -> "HarmonicTests":
-        """Compare each harmonic, other than the ``shared`` ones, with the noise around it."""
-        harmonics = np.arange(1, self.levels.pattern.amplitudes.shape[1])
-        if shared:
-            harmonics = np.setdiff1d(harmonics, shared)
-        sizes = has_rows(self.sp, harmonics).sum(axis=1)
-        in_levels = self.levels.pattern.over_noise(harmonics, self.sp)
-        in_steps = self.differences.pattern.over_noise(harmonics, self.sp)
-        signal = np.where(self.on_differences[:, None], in_steps, in_levels) / sizes
-        wald = signal * count(self.differences.x)[:, None]
-        dof = np.maximum(self.levels.pattern.dof - 2, 1)
-        return HarmonicTests(harmonics, sizes, wald, dof, signal.sum(axis=1))
+    @cached_property
+    def pattern(self) -> Pattern:
+        """Each series' pattern, on the form that fits it better."""
+        return self.levels.pattern.replaced(self.on_differences, self.differences.pattern)
 
+    @property
+    def highest_order(self) -> Array:
+        """The most lags that the noise of :attr:`pattern` may have."""
+        of_differences, of_levels = highest_order(self.sp, True), highest_order(self.sp, False)
+        return np.where(self.on_differences, of_differences, of_levels)
 
-@dataclass(frozen=True)
-class HarmonicTests:
-    """Wald statistics for the harmonics of fixed patterns."""
-
-    harmonics: Array
-    sizes: Array  # The coefficients of each harmonic: 2, or 1 at half the period.
-    wald: Array  # (series, harmonic)
-    dof: Array
-    strength: Array  # The variance of the whitened pattern over that of the noise.
-
-    def overall(self) -> tuple[Array, Array]:
-        """Return the F statistic of all harmonics, and the p-value that none is there.
-
-        The F test finds a pattern spread over many harmonics. The strongest harmonic, allowing
-        for their number, finds a smooth one. The p-value allows for trying both.
-        """
-        total = self.sizes.sum()
-        statistic = self.wald.sum(axis=1) / total
-        smallest = np.minimum(fdtrc(total, self.dof, statistic), self._adjusted().min(axis=1))
-        return statistic, np.minimum(2 * smallest, 1.0)
-
-    def shares(self, alpha: float) -> Array:
-        """Return, as (series, harmonic), the share of each estimate that is worth removing.
-
-        A harmonic is kept if it is significant by itself, or belongs to a run from harmonic 1
-        that is. If the others are significant together, they are kept too. Each is shrunk by
-        the part of its power that is noise.
-        """
-        kept = self._adjusted() < alpha
-        wald, sizes = np.where(kept, 0, self.wald), np.where(kept, 0, self.sizes)
-        # A further harmonic of the run must beat its own critical value.
-        gain = np.cumsum(np.where(kept, 0, self.wald - chdtri(self.sizes, alpha)), axis=1)
-        last = np.where(gain.max(axis=1) > 0, gain.argmax(axis=1), -1)
-        kept |= np.arange(len(self.sizes)) <= last[:, None]
-        wald, sizes = np.where(kept, 0, wald).sum(axis=1), np.where(kept, 0, sizes).sum(axis=1)
-        kept |= ((chdtrc(np.maximum(sizes, 1), wald) < alpha) | ~kept.any(axis=1))[:, None]
-        return np.asarray((kept * (1 - self.sizes / np.maximum(self.wald, self.sizes))).round(2))
-
-    def _adjusted(self) -> Array:
-        """Return each harmonic's p-value, with Bonferroni's allowance."""
-        dof, sizes = self.dof[:, None], self.sizes
-        pvalues = np.exp(-dof / 2 * np.log1p(self.wald / dof))  # The F tail for a pair.
-        if sizes[-1] == 1:
-            pvalues[:, -1] = fdtrc(1, self.dof, self.wald[:, -1])
-        return np.asarray(pvalues * len(sizes))
+    @cached_property
+    def innovations(self) -> Array:
+        """What :attr:`pattern` and its noise model leave unexplained."""
+        return self.pattern.noise.whiten(self.pattern.residuals)

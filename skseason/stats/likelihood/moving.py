@@ -36,18 +36,20 @@ def fit_moving(
     span: bool,
     dampings: Array = DAMPINGS,
     fadings: Array = NO_FADINGS,
+    drift: bool = True,
 ) -> Moving:
-    """Fit the models to levels, with a drift, or to differences.
+    """Fit the models to levels, whose unit roots may ``drift``, or to differences.
 
     Without ``span`` the unit roots leave out harmonic 0, which a difference has dealt with.
     """
     observed = ~np.isnan(x)
     times = np.arange(x.shape[1])
+    drifts = drift and not differenced
     roots = slice(len(dampings))
     a = np.append(np.ones_like(dampings), fadings)
     b = np.append(dampings, np.zeros_like(fadings))
     inputs = np.broadcast_to(x, (len(a), *x.shape))
-    if not differenced:
+    if drifts:
         inputs = inputs.copy()
         inputs[roots] -= mean(lagged_difference(x, sp))[:, None] / sp * times
     residuals, log_determinant, seasons = _residuals(inputs, observed, sp, a, b)
@@ -58,8 +60,10 @@ def fit_moving(
         some += (1 - rho[..., None]) * (some.cumsum(axis=2) - some)
         some *= observed
         some -= (some.sum(axis=2) / nobs)[..., None] * observed
-        log_determinant[roots] -= np.log((1 - rho ** (2 * nobs)) / (1 - rho**2) / nobs)
-    if not differenced:
+        # The sum of rho ** (2 t) over the rows, in a form that holds at rho = 1 too.
+        decay = np.log(np.clip(rho**2, 1e-300, 1 - 1e-15))
+        log_determinant[roots] -= np.log(np.expm1(nobs * decay) / np.expm1(decay) / nobs)
+    if drifts:
         log_determinant[roots] += np.log(nobs)  # Schwarz's penalty for the drift.
     noise = fit_noise(residuals, observed, nobs - seasons, sp, differenced)
     criteria = (noise.criterion + log_determinant).T
