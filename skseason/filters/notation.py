@@ -1,6 +1,7 @@
 """Filters as a statistician writes them."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,8 +18,8 @@ def filter_terms(
 ) -> tuple[list[str], list[str]]:
     """Write the factors above and below the line of ``a(B) / a(rho B)``."""
     top = _factors(sp, harmonics, 1.0)
-    bottom = _factors(sp, harmonics, damping) if damping else []
-    return top, bottom
+    bottom = _factors(sp, harmonics, damping) if damping else ()
+    return list(top), list(bottom)
 
 
 def write(top: list[str], bottom: list[str]) -> str:
@@ -31,16 +32,17 @@ def write(top: list[str], bottom: list[str]) -> str:
     return f"{above} / {below}" if len(bottom) == 1 else f"{above} / [{below}]"
 
 
-def _factors(sp: float, harmonics: tuple[int, ...], damping: float) -> list[str]:
+@lru_cache(maxsize=1024)  # The series of a panel share a few filters.
+def _factors(sp: float, harmonics: tuple[int, ...], damping: float) -> tuple[str, ...]:
     """Write ``a(rho B)``, where ``rho ** sp`` is the damping."""
     step, rho = missing_span(sp, harmonics), damping ** (1 / sp)
     if step == 0:
-        return [_sum((-damping, int(sp)))]
+        return (_sum((-damping, int(sp))),)
     if step is not None and len(harmonics) > 2:
-        return [_geometric_sum(rho, step, int(sp) - step)]
+        return (_geometric_sum(rho, step, int(sp) - step),)
     rows = [factor(sp, j) for j in harmonics]
     digits = _digits_needed(sp, len(rows))
-    return [_sum((a * rho, 1), (b * rho**2, 2), digits=digits) for _, a, b in rows]
+    return tuple(_sum((a * rho, 1), (b * rho**2, 2), digits=digits) for _, a, b in rows)
 
 
 def _digits_needed(sp: float, factors: int) -> int:

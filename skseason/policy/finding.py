@@ -2,6 +2,7 @@
 
 import math
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from skseason.decision.decision import Evidence
@@ -127,7 +128,7 @@ def recorded(
         return (Evidence(test, null, _rounded(statistic)),)
     if level is None:
         return (Evidence(test, null, _rounded(statistic), _rounded(pvalue)),)
-    chance, bound = _rounded(pvalue), _rounded(level)
+    chance, bound = _rounded(pvalue), _rounded_level(level)
     if pvalue < level and chance == bound:  # Rounding must not turn the verdict.
         chance = _rounded(0.999 * bound)
     return (Evidence(test, null, _rounded(statistic), chance, level=bound),)
@@ -135,3 +136,6 @@ def recorded(
 
 def _rounded(value: float) -> float:
     return float(f"{value:.4g}")
+
+
+_rounded_level = lru_cache(maxsize=64)(_rounded)

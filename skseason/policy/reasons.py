@@ -6,7 +6,6 @@ from skseason.decision.words import name_harmonics
 from skseason.filters.short import values_needed
 from skseason.policy.finding import Finding, Ground
 from skseason.policy.named_tests import TESTS
-from skseason.policy.short import values_needed
 from skseason.stats.likelihood.harmonics import NULL as NO_PATTERN
 
 _PLAIN = {
@@ -20,8 +19,8 @@ _PLAIN = {
     Ground.NO_PATTERN: "no seasonal pattern stands out from the noise",
     Ground.FIXED: "the pattern is significant, and the likelihood ratio does not show it to move",
     Ground.MOVES: (
-        "the pattern moves, by the likelihood ratio, and fading does not fit clearly better than "
-        "a unit root at every seasonal harmonic"
+        "the pattern moves, by the likelihood ratio, and does not clearly fade, so every seasonal "
+        "harmonic gets a unit root"
     ),
     Ground.SINUSOIDS_MOVE: (
         "the sinusoids move: by the likelihood ratio, a unit root at each of them fits "

@@ -65,7 +65,7 @@ CLAIMS = {
     "does not show it to move|does not reject a fixed pattern": lambda d, _: not rejected(d, FIXED),
     "the pattern moves|sees movement|rejects a fixed pattern": lambda d, _: rejected(d, FIXED),
     "does not show that sinusoids leave": lambda d, _: not rejected(d, "nothing carries over"),
-    "fading does not fit clearly better": lambda d, _: gain(d, "fading gains.*") <= 3,
+    "does not clearly fade": lambda d, _: gain(d, "fading gains.*") <= 3,
     "fading fits best": lambda d, _: gain(d, "fading gains.*") >= 3,
     "fades from one cycle": lambda d, _: rejected(d, FIXED) and gain(d, "fading gains.*") >= 3,
     "fades": lambda d, _: d.kind == "stationary",

@@ -1,5 +1,7 @@
 """Step 1: whether there is a pattern, and at which harmonics."""
 
+from itertools import compress
+
 import numpy as np
 
 from skseason.policy.finding import Finding, Ground, recorded
@@ -21,6 +23,7 @@ def find_pattern(task: Task, model: FixedModel, alpha: float) -> list[Finding]:
     tests = HarmonicTests.of(model, task.shared)
     statistic, pvalue = tests.overall()
     present = pvalue < alpha
+    grounds = [Ground.FIXED if found else Ground.NO_PATTERN for found in present.tolist()]
     shares = np.where(present[:, None], tests.shares(alpha), 0.0)
     if isinstance(task.options.sinusoids, str):
         shares[:] = 1.0
@@ -32,10 +35,10 @@ def find_pattern(task: Task, model: FixedModel, alpha: float) -> list[Finding]:
     return [
         Finding(
             task.sp,
-            Ground.FIXED if present[series] else Ground.NO_PATTERN,
+            grounds[series],
             levels[series],
-            sinusoids=tuple(j for j, share in zip(harmonics, row, strict=True) if share),
-            shrinkage=tuple(share for share in row if share),
+            sinusoids=tuple(compress(harmonics, row)),
+            shrinkage=tuple(compress(row, row)),
             strong=strong[series],
             evidence=recorded(TITLE, NULL, *results[series], alpha),
         )

@@ -18,6 +18,8 @@ BOUNDARY_MARGIN = 2.7
 _DIFFERENCE_DAMPINGS = np.array([0.0, 0.2, 0.4, 0.6, 0.7, 0.8, 0.9])
 # Beyond this many roots the regression is slow, and the span's likelihood stands in for it.
 _LARGEST_DEGREE = 100
+# Each damping costs a regression, so a few are tried first, and the rest only if they may win.
+_TRIED_FIRST, _FAR_WORSE = 3, 20.0
 
 
 def best_damping(criteria: Array, grid: Array = DAMPINGS) -> Array:
@@ -29,7 +31,7 @@ def best_damping(criteria: Array, grid: Array = DAMPINGS) -> Array:
 class Profile(NamedTuple):
     """The restricted likelihood of a unit-root filter at each damping."""
 
-    criteria: Array  # (series, damping)
+    criteria: Array  # (series, damping); infinite where it was not worth trying.
     residuals: Array  # (damping, series, time), zero where missing.
     fixed: Array  # The criterion of fixed sinusoids at the same harmonics.
 
@@ -46,13 +48,26 @@ def damping_profile(
         )
         return Profile(fits.rooted[:, :-1], fits.residuals[:-1], fits.rooted[:, -1])
     harmonics = tuple(sorted({0, *roots, *sinusoids}))
-    cascades = [*(root_cascade(sp, roots, float(damping)) for damping in DAMPINGS), Cascade()]
-    found = [regression_amplitudes(x, sp, harmonics, one, 0 in roots)[1] for one in cascades]
-    residuals = split_missing(np.stack([one.residuals for one in found]))[0]
-    dof = count(x) - degree(sp, harmonics)
-    noise = fit_noise(residuals, ~np.isnan(x), dof, sp, differenced)
-    criteria = (noise.criterion + np.stack([one.log_determinant for one in found])).T
-    return Profile(criteria[:, :-1], residuals[:-1], criteria[:, -1])
+
+    def fit(some: Array, cascades: list[Cascade]) -> tuple[Array, Array]:
+        found = [regression_amplitudes(some, sp, harmonics, one, 0 in roots)[1] for one in cascades]
+        residuals = split_missing(np.stack([one.residuals for one in found]))[0]
+        dof = count(some) - degree(sp, harmonics)
+        noise = fit_noise(residuals, ~np.isnan(some), dof, sp, differenced)
+        return (noise.criterion + np.stack([one.log_determinant for one in found])).T, residuals
+
+    cascades = [root_cascade(sp, roots, float(damping)) for damping in DAMPINGS]
+    criteria = np.full((len(x), len(DAMPINGS)), np.inf)
+    residuals = np.zeros((len(DAMPINGS), *x.shape))
+    first, behind_first = fit(x, [*cascades[:_TRIED_FIRST], Cascade()])
+    criteria[:, :_TRIED_FIRST], residuals[:_TRIED_FIRST] = first[:, :-1], behind_first[:-1]
+    # More damping is tried unless the fit is already falling away, towards a far worse fixed one.
+    last, fixed = criteria[:, _TRIED_FIRST - 1], first[:, -1]
+    undecided = (last <= criteria.min(axis=1)) | (fixed < last + _FAR_WORSE)
+    if undecided.any():
+        rest = fit(x[undecided], cascades[_TRIED_FIRST:])
+        criteria[undecided, _TRIED_FIRST:], residuals[_TRIED_FIRST:, undecided] = rest
+    return Profile(criteria, residuals, fixed)
 
 
 def difference_damping(residuals: Array, observed: Array) -> Array:
