@@ -17,9 +17,12 @@ class Case(NamedTuple):
     test: np.ndarray
     sp: int
 
+    @property
+    def scale(self):
+        return np.abs(self.train[self.sp :] - self.train[: -self.sp]).mean()
+
     def mase(self, forecast):
-        scale = np.abs(self.train[self.sp :] - self.train[: -self.sp]).mean()
-        return np.abs(forecast - self.test).mean() / scale
+        return np.abs(forecast - self.test).mean() / self.scale
 
     def seasonal_naive(self):
         return np.resize(self.train[-self.sp :], len(self.test))

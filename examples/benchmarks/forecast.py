@@ -2,23 +2,24 @@
 
 import argparse
 import warnings
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pmdarima
-from common import competitions, seasonal_lag, show
-from joblib import Parallel, delayed
+from batched import fitted_forecaster, forecasts, side_by_side
+from common import Case, cached, competitions, seasonal_lag, show
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import lfilter, lfiltic
 from sklearn.ensemble import HistGradientBoostingRegressor
-from sklearn.linear_model import Ridge
 from sktime.transformations.series.detrend import ConditionalDeseasonalizer
 from statsforecast import arima
 from statsforecast.models import AutoARIMA
 
 from skseason import SeasonalFilter
-from skseason.sktime import SeasonalForecaster, SeasonalOrders
+from skseason.sktime import SeasonalOrders
 
 BASELINE = "auto.arima's rule"
 
@@ -35,7 +36,7 @@ def recursive(fit, z, sp, horizon):
 
 
 def ridge(X, y):
-    return Ridge(0.1 * len(y), fit_intercept=False).fit(X, y).coef_.dot
+    return np.linalg.solve(X.T @ X + 0.1 * len(y) * np.eye(X.shape[1]), X.T @ y).dot
 
 
 def boosting(X, y):
@@ -78,15 +79,28 @@ def deseasonalized(form, case, model):
     return step.inverse_transform(pd.Series(future, range(len(y), len(y) + len(future))))
 
 
-def filtered(case, model, **options):
-    y, step = pd.Series(case.train), SeasonalFilter(case.sp, **options)
-    future = model(step.fit_transform(y).to_numpy(), case.sp, len(case.test))
-    return step.inverse_transform(pd.Series(future, range(len(y), len(y) + len(future))))
+def filtered(cases, fit, **options):
+    sp, horizon = cases[0].sp, len(cases[0].test)
+    y, step = side_by_side([case.train for case in cases]), SeasonalFilter(sp, **options)
+    z = step.fit_transform(y)
+    future = [recursive(fit, z[name].dropna().to_numpy(), sp, horizon) for name in z]
+    index = range(len(y), len(y) + horizon)
+    return step.inverse_transform(pd.DataFrame(np.column_stack(future), index)).to_numpy().T
 
 
-def own_forecaster(case, model):
-    steps = np.arange(1, len(case.test) + 1)
-    return SeasonalForecaster(sp=case.sp).fit(pd.Series(case.train)).predict(steps)
+def own_forecaster(cases, fit):
+    model = fitted_forecaster([case.train for case in cases], cases[0].sp)
+    return forecasts(model, len(cases[0].test))
+
+
+def quietly(run, *arguments):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return np.asarray(run(*arguments))
+
+
+def one_by_one(run, cases, fit):
+    return [quietly(run, case, partial(recursive, fit)) for case in cases]
 
 
 def auto_arima(case, model, ours):
@@ -105,42 +119,57 @@ PEERS = {
     "sktime, additive": partial(deseasonalized, "additive"),
     "sktime, multiplicative": partial(deseasonalized, "multiplicative"),
 }
+
+
+@cached
+def peer_forecasts(name, cases, fit):
+    run = partial(auto_arima, ours=False) if fit is None else PEERS[name]
+    return one_by_one(run, cases, fit)
+
+
+class Model(NamedTuple):
+    fit: Callable | None
+    peers: list
+    ours: dict
+    sample: int | None  # The number of series taken from each set.
+
+
 OURS = {"**skseason**": filtered}
 VARIANTS = {
     "`multiplicative=False`": partial(filtered, multiplicative=False),
     '`test="hegy"`': partial(filtered, test="hegy"),
     '`test="hegy", damping=0`': partial(filtered, test="hegy", damping=0),
-    "`SeasonalForecaster()`, with its own model": own_forecaster,
 }
-ARIMA = {BASELINE: partial(auto_arima, ours=False), "**skseason**": partial(auto_arima, ours=True)}
-# For each model: how it is fitted, what it is compared on, and the series sampled from a set.
+OWN = {"`SeasonalForecaster()`, with its own model": own_forecaster}
+ORDERS = {"**skseason**": partial(one_by_one, partial(auto_arima, ours=True))}
 MODELS = {
-    "ridge": (ridge, PEERS | OURS | VARIANTS, None),
-    "boosting": (boosting, PEERS | OURS, 60),
-    "arima": (None, ARIMA, 30),
+    "ridge": Model(ridge, list(PEERS), OURS | VARIANTS | OWN, None),
+    "headline": Model(ridge, [BASELINE], OURS | OWN, None),
+    "boosting": Model(boosting, list(PEERS), OURS, 60),
+    "arima": Model(None, [BASELINE], ORDERS, 30),
 }
 
 
-def score(case, methods, model):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        errors = {name: case.mase(np.asarray(run(case, model))) for name, run in methods.items()}
-    return errors | {"naive": case.mase(case.seasonal_naive())}
+def errors_on(cases, name):
+    """Return each series' MASE, with a column for each method."""
+    model = MODELS[name]
+    chosen = np.random.default_rng(0).permutation(len(cases))[: model.sample]
+    cases = [cases[i] for i in chosen]
+    found = {peer: peer_forecasts(peer, cases, model.fit) for peer in model.peers}
+    found |= {label: quietly(run, cases, model.fit) for label, run in model.ours.items()}
+    found["naive"] = [case.seasonal_naive() for case in cases]
+    return pd.DataFrame({label: map(Case.mase, cases, each) for label, each in found.items()})
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", nargs="?", default="ridge", choices=MODELS)
-    fit, methods, sample = MODELS[parser.parse_args().model]
-    scores = {}
-    for name, cases in competitions().items():
-        chosen = np.random.default_rng(0).permutation(len(cases))[:sample]
-        jobs = (delayed(score)(cases[i], methods, partial(recursive, fit)) for i in chosen)
-        scores[name] = pd.DataFrame(Parallel(-1)(jobs))
-    table = pd.DataFrame({name: s[list(methods)].mean(skipna=False) for name, s in scores.items()})
-    table["Ratio"] = np.exp(np.log(table / table.loc[BASELINE]).mean(axis=1))
+    model = parser.parse_args().model
+    scores = {name: errors_on(cases, model) for name, cases in competitions().items()}
     everything = pd.concat(scores)
-    errors = everything[list(methods)]
+    errors = everything.drop(columns="naive")
+    table = pd.DataFrame({name: errors.loc[name].mean(skipna=False) for name in scores})
+    table["Ratio"] = np.exp(np.log(table / table.loc[BASELINE]).mean(axis=1))
     table["Blow-ups, %"] = 100 * errors.gt(3 * everything["naive"], axis=0).mean()
     table["Not finite"] = (~np.isfinite(errors)).sum()
     show("Mean MASE, and its geometric mean ratio to auto.arima's rule", table)

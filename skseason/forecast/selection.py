@@ -73,7 +73,10 @@ def _in_turn(z: Array, X: Array, phi: Array, lags: Lags, differenced: Array) -> 
 def _regress(z: Array, X: Array, phi: Array) -> Array:
     """Return the slopes of the features that earn their place, by generalized least squares."""
     white, sizes = _whitened(z, X, phi)
-    slopes = _select(white @ white.mT, np.maximum(count(z), 1)).beta
+    gram, nobs = white @ white.mT, np.maximum(count(z), 1)
+    slopes, t_squared = _least_squares(gram, _select(gram.copy(), nobs), nobs)
+    # A feature that was taken on the way may have been made needless by later ones.
+    slopes = _least_squares(gram, t_squared > np.log(nobs)[:, None], nobs)[0]
     return np.asarray(slopes * np.nan_to_num(sizes[:, -1:], posinf=0.0) / sizes[:, :-1])
 
 
@@ -103,8 +106,19 @@ def _roughness(X: Array, z: Array) -> Array:
     return np.asarray(mean(np.diff(columns) ** 2) / np.maximum(mean(columns**2), _CONSTANT))
 
 
-def _select(gram: Array, nobs: Array) -> Regression:
-    """Add the most useful column again and again, and stop where the criterion was best.
+def _least_squares(gram: Array, chosen: Array, nobs: Array) -> tuple[Array, Array]:
+    """Return the slopes of the chosen columns and their squared t statistics, and 0 elsewhere."""
+    both = chosen[..., None] & chosen[:, None]
+    inverse = np.linalg.inv(np.where(both, gram[:, :-1, :-1], np.eye(chosen.shape[1])))
+    moments, total = gram[:, :-1, -1] * chosen, gram[:, -1, -1] + np.finfo(float).tiny
+    slopes = np.vecdot(inverse, moments[:, None])
+    left = np.maximum(1 - np.vecdot(slopes, moments) / total, _COLLINEAR**2)
+    gains = slopes**2 / inverse.diagonal(axis1=1, axis2=2) / total[:, None]
+    return slopes, gains * ((nobs - chosen.sum(axis=1)) / left)[:, None]
+
+
+def _select(gram: Array, nobs: Array) -> Array:
+    """Add the most useful column again and again, and mark those in when the criterion was best.
 
     The last column of ``gram`` is the target.
     """
@@ -114,7 +128,7 @@ def _select(gram: Array, nobs: Array) -> Regression:
     total = np.maximum(gram[:, -1, -1], np.finfo(float).tiny)
     least = _COLLINEAR * np.maximum(gram.diagonal(axis1=1, axis2=2)[:, :-1], _CONSTANT)
     chosen = np.zeros((len(gram), width), dtype=bool)
-    best = Regression(np.zeros(chosen.shape), np.zeros(len(gram)))
+    best, lowest = chosen.copy(), np.zeros(len(gram))
     for size in range(1, min(width, nobs.max() // _ROWS_PER_FEATURE) + 1):
         squares = gram.diagonal(axis1=1, axis2=2)[:, :-1]
         free = ~chosen & (squares > least) & (size * _ROWS_PER_FEATURE <= nobs[:, None])
@@ -125,16 +139,13 @@ def _select(gram: Array, nobs: Array) -> Regression:
         chosen[series[able], column[able]] = True
         left = np.maximum(gram[:, -1, -1] / total, _COLLINEAR**2)
         criterion = (nobs - size - 1) * np.log(left) + size * charge
-        better = able & (gram[:, -1, -1] < total) & (criterion < best.criterion)
-        best.beta[better] = np.where(chosen, gram[:, :-1, -1], 0.0)[better]
-        best.criterion[better] = criterion[better]
+        better = able & (gram[:, -1, -1] < total) & (criterion < lowest)
+        best[better], lowest[better] = chosen[better], criterion[better]
     return best
 
 
 def _swept(gram: Array, column: Array) -> Array:
-    """Take one column of each Gram matrix into the regression, by a step of Gauss-Jordan."""
+    """Return the Gram matrices of what is left after regressing on one column of each."""
     series = np.arange(len(gram))
     pivot_row = gram[series, column] / gram[series, column, column, None]
-    swept = gram - gram[series, :, column, None] * pivot_row[:, None]
-    swept[series, column] = pivot_row
-    return np.asarray(swept)
+    return np.asarray(gram - gram[series, :, column, None] * pivot_row[:, None])
