@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import extent, groups, lagged_difference, mean
+from skseason._arrays import groups, lagged_difference, mean
 from skseason._typing import Array
 from skseason.filters.cascade import Cascade
 from skseason.filters.factors import missing_span
@@ -24,6 +24,7 @@ from skseason.filters.recipe import (
 from skseason.filters.short import (
     balancing_level,
     is_brief,
+    observed_length,
     slope_through,
     slope_within_seasons,
 )
@@ -57,7 +58,7 @@ class Baseline(NamedTuple):
 def estimate(x: Array, recipes: Sequence[Recipe]) -> Baseline:
     """Fit the baselines of (series, time), whose recipes differ in their sinusoids alone."""
     baseline = _least_squares(x, recipes)
-    brief = np.flatnonzero(is_brief(recipes[0], extent(x)[1]))
+    brief = np.flatnonzero(is_brief(recipes[0], observed_length(x)))
     if brief.size:
         line, amplitudes = _from_few_values(x[brief], [recipes[i] for i in brief])
         baseline.line[brief] = line
@@ -75,7 +76,7 @@ def _from_few_values(x: Array, recipes: Sequence[Recipe]) -> Baseline:
     periods = [part.sp for part in recipes[0].parts]
     seasonal = slope_within_seasons(x, round(periods[0]))
     patterned = np.array([bool(one.parts[0].sinusoids) for one in recipes])
-    plain, whole_cycle = slope_through(cascade, x), extent(x)[1] >= periods[0]
+    plain, whole_cycle = slope_through(cascade, x), observed_length(x) >= periods[0]
     slope = np.where(patterned, seasonal.lasting(whole_cycle), plain.lasting(whole_cycle))
     line = np.column_stack([mean(x), slope])
     rest = x - line[:, :1]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import by_cycle, count, magnitude, mean, split_missing, with_gaps_of
+from skseason._arrays import by_cycle, count, extent, magnitude, mean, split_missing, with_gaps_of
 from skseason._typing import Array
 from skseason.filters.cascade import Cascade
 from skseason.filters.recipe import Recipe
@@ -60,6 +60,12 @@ class Slope(NamedTuple):
 def values_needed(sp: float) -> int:
     """Return the length from which the tests can speak."""
     return max(math.ceil(_CYCLES_NEEDED * sp), _VALUES_NEEDED)
+
+
+def observed_length(x: Array) -> Array:
+    """Count the times from each series' first value to its last."""
+    start, stop = extent(x)
+    return np.asarray(stop - start)
 
 
 def is_brief(recipe: Recipe, lengths: Array) -> Array:

@@ -6,12 +6,12 @@ from skseason._arrays import count, magnitude, mean, shift
 from skseason._typing import Array
 from skseason.decision.decision import Decision
 from skseason.filters.recipe import cascade_of, degree_of
-from skseason.filters.short import is_brief
+from skseason.filters.short import is_brief, observed_length
 from skseason.fitted.saved import FORMAT_VERSION
 from skseason.fitted.state import FilterState
 from skseason.forecast import autoregression
 from skseason.forecast.coefficients import Stack
-from skseason.forecast.effects import made_up
+from skseason.forecast.ended import has_ended
 from skseason.forecast.features import filter_features
 from skseason.forecast.lags import Lags, cycle_length
 from skseason.forecast.noise import Noise, recent_mean
@@ -36,7 +36,9 @@ def fit_batch(state: FilterState, features: Array | None, blank_warmup: bool) ->
     skipped = np.array([blank_warmup or _is_undamped(one) for one in decisions])
     warm = np.where(skipped & (stop > 2 * degrees), degrees, 0)
     z = state.filtered()
-    z[made_up(state) | (np.arange(z.shape[1]) < warm[:, None])] = np.nan
+    z[state.made_up] = np.nan
+    lengths = observed_length(z)
+    z[np.arange(z.shape[1]) < warm[:, None]] = np.nan
     z, lags = _latest(z, stop), Lags.of(periods)
 
     beta, raw = np.zeros((len(z), 0)), np.zeros(len(z), dtype=bool)
@@ -53,11 +55,17 @@ def fit_batch(state: FilterState, features: Array | None, blank_warmup: bool) ->
     start = warm if blank_warmup else np.zeros_like(warm)
     level = _future_mean(z, errors, phi, roots)
     # On a few values the filter has already weighed the drift.
-    brief = np.array([is_brief(one, length) for one, length in zip(decisions, stop, strict=True)])
+    brief = np.array(
+        [is_brief(one, length) for one, length in zip(decisions, lengths, strict=True)]
+    )
     if brief.any():
         few = state.take(np.flatnonzero(brief))
         level[brief] = few.centre
         noise.deviation[brief] = _guarded(few, noise.deviation[brief], (count(z) - spent)[brief])
+    ended = has_ended(state)
+    if ended.any():
+        level[ended] = state.take(np.flatnonzero(ended)).centre
+        phi[ended], beta[ended] = 0.0, 0.0
     return Stack(level, beta, raw, phi, *noise, count(z), start, np.full(len(z), FORMAT_VERSION))
 
 

@@ -13,7 +13,7 @@ from skseason.fitted.state import FilterState
 from skseason.forecast import autoregression
 from skseason.forecast.coefficients import Stack
 from skseason.forecast.drift import MovingDrift
-from skseason.forecast.effects import level_variance, made_up
+from skseason.forecast.ended import has_ended
 from skseason.forecast.features import filter_features
 from skseason.forecast.uncertainty import Errors
 
@@ -67,7 +67,7 @@ class Prediction:
             own = np.sqrt(own + deviation**2 * self._at_steps(errors.variance_of_terms()))
             future = np.where(taken, own, future)
             kurtosis, dof = np.where(taken, 0.0, kurtosis), np.where(taken, np.inf, dof)
-        future = np.hypot(future, np.sqrt(level_variance(self.state))[:, None])
+        future = np.hypot(future, np.sqrt(self.state.level_doubt)[:, None])
         one_step = deviation * np.sqrt(errors.seasonal_variance(self.times))
         return Spread(np.where(later, future, one_step), kurtosis, dof)
 
@@ -75,7 +75,7 @@ class Prediction:
         """Return (series, step, step). One-step errors in the sample are uncorrelated."""
         later = self._ahead >= 0
         covariance = self._errors.covariance(self._ahead.clip(0))
-        covariance += (level_variance(self.state) / self._unit**2)[:, None, None]
+        covariance += (self.state.level_doubt / self._unit**2)[:, None, None]
         spread = np.sqrt(covariance.diagonal(axis1=1, axis2=2))
         joint = covariance / spread[..., None] / spread[:, None]
         return np.where(later[..., None] & later[:, None], joint, np.eye(later.shape[1]))
@@ -131,12 +131,13 @@ class Prediction:
     @cached_property
     def _errors(self) -> Errors:
         shocks = autoregression.one_step_errors(self._deviations, self.model.phi)
-        shocks = np.where(made_up(self.state), np.nan, shocks / self._unit[:, None])
+        shocks = np.where(self.state.made_up, np.nan, shocks / self._unit[:, None])
         shocks, decisions = self._ending_together(shocks), self.state.decisions
         if self.model.fitted_in[0] == 1:
             drift = MovingDrift.of_version_1(decisions, shocks, self.state.known)
         else:
             drift = MovingDrift.of(decisions, shocks)
+        drift.chance[has_ended(self.state)] = 0.0
         return Errors(self.state, self.model, drift, self._horizon)
 
     def _integrated(self, path: Array) -> Array:

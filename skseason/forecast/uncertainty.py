@@ -14,6 +14,7 @@ from skseason.fitted.state import FilterState
 from skseason.forecast import autoregression
 from skseason.forecast.coefficients import Stack
 from skseason.forecast.drift import MovingDrift
+from skseason.forecast.ended import has_ended
 
 # The variance is recent and the model was chosen, so it is known as if from this share of the rows.
 _DOF_SHARE, _LEAST_DOF = 0.25, 3.0
@@ -38,6 +39,7 @@ class Errors:
         decisions = self.state.decisions
         for _, members in groups(map(structure_of, decisions)):
             weights[members] = cascade_of(decisions[members[0]]).invert(weights[members])
+        weights[has_ended(self.state), 1:] = 0.0
         return weights
 
     def seasonal_variance(self, times: Array) -> Array:

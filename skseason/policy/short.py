@@ -6,9 +6,9 @@ It should forecast as well as repeating the last value does, or the last cycle o
 import numpy as np
 from scipy.special import fdtrc
 
-from skseason._arrays import count, extent, mean
+from skseason._arrays import count, mean
 from skseason._typing import Array
-from skseason.filters.short import slope_within_seasons, values_needed
+from skseason.filters.short import observed_length, slope_within_seasons, values_needed
 from skseason.policy.finding import Finding, Ground, Level
 from skseason.policy.steps.level import levels_under
 from skseason.policy.steps.pattern import find_pattern
@@ -80,7 +80,7 @@ def _last_cycles(task: Task) -> dict[int, Finding]:
         return {}
     if not task.whole and sp > _LONGEST_REAL_PERIOD:
         return {}
-    able = np.flatnonzero((nobs >= sp) & (extent(task.x)[1] < values_needed(sp)))
+    able = np.flatnonzero((nobs >= sp) & (observed_length(task.x) < values_needed(sp)))
     if not able.size:
         return {}
     ratio, dof = _noise_over_pattern(task.x[able], round(sp))
