@@ -8,7 +8,7 @@ from skseason._version import __version__
 
 if TYPE_CHECKING:
     from skseason.batch import compare_tests, decide
-    from skseason.decision import Decision, Effect, Evidence, Part
+    from skseason.decision import Decision, Effect, Evidence, Part, Pattern
     from skseason.estimators import (
         CanovaHansenTest,
         DHFTest,
@@ -38,6 +38,7 @@ __all__ = [
     "OCSBTest",
     "PanelFilter",
     "Part",
+    "Pattern",
     "RootDiagnostic",
     "SeasonalFilter",
     "SeasonalTargetRegressor",
@@ -56,7 +57,7 @@ _old_paths.register()
 _MODULES = ("exceptions", "plotting", "sktime", "stats")
 _EXTRAS = ("darts", "mlforecast")  # Not listed by dir(), since they may fail to import.
 _HOMES = {"compare_tests": "batch", "decide": "batch", "UnitRootFilter": "filters"}
-_HOMES |= dict.fromkeys(["Decision", "Effect", "Evidence", "Part"], "decision")
+_HOMES |= dict.fromkeys(["Decision", "Effect", "Evidence", "Part", "Pattern"], "decision")
 
 
 def __getattr__(name: str) -> Any:

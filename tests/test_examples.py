@@ -14,7 +14,7 @@ EXAMPLES = {
     "quickstart": ([], r"unit root at period 12.*likelihood ratio.*seasonal naive"),
     "gas_storage": (
         ["us_gas_storage_weekly.csv"],
-        r"-25\.89.*Sinusoids\nSeasonality: deterministic",
+        r"-25\.89.*Sinusoids\nA strong pattern repeats each year.*Seasonality: deterministic",
     ),
     "greek_inflation": (["greece_cpi_monthly.csv"], r"\(1 − B\)\(1 − √3B \+ B²\).*lags \(17, 24\)"),
     "retail_adjustment": (
@@ -23,7 +23,7 @@ EXAMPLES = {
     ),
     "outliers": ([], r"Cauchy +1\d\.\d% +[34]\.\d%"),
     "wrong_kind": ([], r"seasonal lag +dummies +both +skseason"),
-    "model_selection": ([], r"The best one decides:\nSeasonality: \w"),
+    "model_selection": ([], r"The best one decides:\n.*Seasonality: \w"),
     "gradient_boosting": ([], r"filtered.*lower +upper"),
     "two_periods": ([], r"sp='auto'.*at period 24; .* at period 168"),
 }

@@ -6,6 +6,7 @@ from typing import Any
 from skseason._display import Summary
 from skseason.decision import words
 from skseason.decision.evidence import Evidence
+from skseason.decision.pattern import Pattern
 from skseason.effects.effect import Effect, Holidays
 from skseason.filters.recipe import Component, Recipe, notation_of
 
@@ -90,6 +91,11 @@ class Decision(Recipe):
     holidays : str, tuple or None
         Where the dates of the holidays among them come from: a country, or pairs of a name and
         its dates.
+    patterns : tuple of Pattern
+        The strength, the peak and the pace of each period that has seasonality. Decisions that
+        were saved in format version 1 have none.
+    step_days : float
+        The usual length of a step in days, or 0 if the rows have no dates.
 
     Examples
     --------
@@ -110,6 +116,8 @@ class Decision(Recipe):
     effects: tuple[Effect, ...] = field(default=(), compare=False)
     holidays: Holidays = field(default=None, compare=False)
     added_periods: int = field(default=0, compare=False)
+    patterns: tuple[Pattern, ...] = field(default=(), compare=False)
+    step_days: float = field(default=0.0, compare=False)
 
     @property
     def kind(self) -> str:

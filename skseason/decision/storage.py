@@ -4,6 +4,7 @@ Pickles name :func:`unpack`, so it stays here under this name.
 """
 
 import json
+import math
 from datetime import date, datetime, timedelta
 from operator import attrgetter
 from typing import Any
@@ -12,6 +13,7 @@ from skseason._limits import check_period
 from skseason._parameters import check_choice, check_flag, is_number, is_whole, refuse
 from skseason._saved import check_version
 from skseason.decision.decision import KINDS, Decision, Evidence, Part
+from skseason.decision.pattern import Pattern
 from skseason.effects.effect import Effect, Holidays, Label
 from skseason.exceptions import SavedStateError
 from skseason.filters.scale import POWERS
@@ -21,7 +23,13 @@ FORMAT_VERSION = 2
 _STATUSES = ("ok", "too_short", "constant", "noiseless", "empty", "invalid")
 _PART_FIELDS = ("sp", "unit_roots", "damping", "sinusoids", "shrinkage", "kind", "status")
 _FIELDS = ("difference", "difference_damping", "trend", "power", "D", "reason")
-_NEW_IN_VERSION_2 = {"effects": [], "holidays": None, "added_periods": 0}
+_NEW_IN_VERSION_2 = {
+    "effects": [],
+    "holidays": None,
+    "added_periods": 0,
+    "patterns": [],
+    "step_days": 0.0,
+}
 _MICROSECOND = timedelta(microseconds=1)
 _PART_VALUES, _VALUES = attrgetter(*_PART_FIELDS), attrgetter(*_FIELDS)
 
@@ -36,6 +44,8 @@ def to_record(decision: Decision) -> dict[str, Any]:
         "effects": list(map(_effect_record, decision.effects)),
         "holidays": _holidays_record(decision.holidays),
         "added_periods": decision.added_periods,
+        "patterns": [pattern._asdict() for pattern in decision.patterns],
+        "step_days": decision.step_days,
     }
 
 
@@ -60,6 +70,8 @@ def from_record(record: Any) -> Decision:
             effects=tuple(map(_effect, record["effects"])),
             holidays=_holidays(record["holidays"]),
             added_periods=int(record["added_periods"]),
+            patterns=tuple(map(_pattern, record["patterns"])),
+            step_days=_figure("step_days", record["step_days"]),
         )
     except KeyError as error:
         raise _damaged(f"it lacks {error}") from error
@@ -72,7 +84,8 @@ def pack(decision: Decision) -> tuple[Any, ...]:
     parts = [_PART_VALUES(part) for part in decision.parts]
     evidence = [(*item, item.level) for item in decision.evidence]
     effects = list(map(tuple, decision.effects))
-    later = effects, decision.holidays, decision.added_periods
+    patterns = list(map(tuple, decision.patterns))
+    later = effects, decision.holidays, decision.added_periods, patterns, decision.step_days
     return FORMAT_VERSION, parts, _VALUES(decision), evidence, *later
 
 
@@ -88,7 +101,7 @@ def unpack(
         check_version({"format_version": version}, FORMAT_VERSION, "decision")
         evidence = [(*item, None) for item in evidence]
         later = tuple(_NEW_IN_VERSION_2.values())
-    effects, holidays, added_periods = later
+    effects, holidays, added_periods, patterns, step_days = later
     return Decision(
         parts=tuple(Part(*part) for part in parts),
         **dict(zip(_FIELDS, fields, strict=True)),
@@ -96,6 +109,8 @@ def unpack(
         effects=tuple(map(Effect._make, effects)),
         holidays=holidays,
         added_periods=added_periods,
+        patterns=tuple(map(Pattern._make, patterns)),
+        step_days=step_days,
     )
 
 
@@ -125,6 +140,23 @@ def _part(record: Any) -> Part:
     damping = check_damping("damping", record["damping"])
     status = check_choice("status", record["status"], _STATUSES)
     return Part(sp, roots, damping, sinusoids, shares, kind, status)
+
+
+def _pattern(record: Any) -> Pattern:
+    pattern = Pattern(**record)
+    if not all(isinstance(x, str) for x in (pattern.cycle or "", pattern.peak, pattern.trough)):
+        raise ValueError("a pattern's cycle, peak or trough is not text")
+    for name in ("sp", "strength", "high", "low", "level", "change"):
+        _figure(f"A pattern's {name}", record[name])
+    if not 0 <= pattern.strength <= 1:
+        refuse("A pattern's strength", "a share from 0 to 1", pattern.strength)
+    return pattern
+
+
+def _figure(name: str, value: Any) -> float:
+    if not is_number(value) or not math.isfinite(value):
+        refuse(name, "a finite number", value)
+    return float(value)
 
 
 def _effect_record(effect: Effect) -> dict[str, Any]:

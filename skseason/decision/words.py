@@ -1,8 +1,11 @@
 """A decision in words."""
 
+import re
 from typing import TYPE_CHECKING
 
 from skseason._display import Summary
+from skseason.decision.effect_words import effect_sentences
+from skseason.decision.pattern_words import pattern_sentences
 from skseason.filters.recipe import degree_of
 
 if TYPE_CHECKING:
@@ -10,6 +13,9 @@ if TYPE_CHECKING:
 
 _SCALES = {0.5: "take square roots", 0.0: "take logarithms"}
 _HARMONICS_LISTED = 8
+_LONGEST_POLYNOMIAL = 90
+# Three or more factors in a row, with the first and the last apart.
+_FACTORS = re.compile(r"(\([^()]*\))(?:\([^()]*\))+(\([^()]*\))")
 
 
 def summary(decision: "Decision", heading: str = "") -> Summary:
@@ -23,9 +29,28 @@ def summary(decision: "Decision", heading: str = "") -> Summary:
 
 
 def sentences(decision: "Decision") -> list[str]:
-    """Say what was found, why, and what the filter does."""
+    """Say what was found, first in plain words and then in a statistician's."""
+    return plain_sentences(decision) + technical_sentences(decision)
+
+
+def plain_sentences(decision: "Decision") -> list[str]:
+    """Say what repeats, and what else was found."""
+    return pattern_sentences(decision) + effect_sentences(decision.effects, decision.step_days)
+
+
+def technical_sentences(decision: "Decision") -> list[str]:
+    """Name the kind, and say why, and what the filter does."""
     kinds = "; ".join(map(_kind, decision.parts))
     return [f"Seasonality: {kinds}.", decision.reason, f"Filter: {_filter(decision)}."]
+
+
+def short_polynomial(decision: "Decision") -> str:
+    """Write the polynomial, without its middle factors if it would not fit a line."""
+    polynomial = decision.polynomial
+    if len(polynomial) <= _LONGEST_POLYNOMIAL:
+        return polynomial
+    shortened = _FACTORS.sub(r"\1 ... \2", polynomial)
+    return min(polynomial, f"{shortened}, of degree {degree_of(decision)}", key=len)
 
 
 def name_harmonics(harmonics: tuple[int, ...]) -> str:
@@ -59,5 +84,5 @@ def _filter(decision: "Decision") -> str:
         if part.sinusoids:
             steps.append(f"remove sinusoids at {name_harmonics(part.sinusoids)} of {part.sp:g}")
     if degree_of(decision):
-        steps.append(f"apply {decision.polynomial}")
+        steps.append(f"apply {short_polynomial(decision)}")
     return ", then ".join(steps) or "leave the series as it is"

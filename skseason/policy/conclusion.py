@@ -5,11 +5,19 @@ from dataclasses import replace
 
 from skseason.decision.decision import Decision, Evidence, Part
 from skseason.filters.factors import missing_span
+from skseason.policy.description import Description
 from skseason.policy.finding import Finding, Ground, Level
 from skseason.policy.reasons import reason
 
+_UNDESCRIBED = Description()
 
-def conclude(findings: Sequence[Finding], power: float = 1.0, trend: bool = False) -> Decision:
+
+def conclude(
+    findings: Sequence[Finding],
+    power: float = 1.0,
+    trend: bool = False,
+    description: Description = _UNDESCRIBED,
+) -> Decision:
     """Join the findings of a series' periods, shortest first. The first holds the level."""
     first = _with_span_joined(findings[0])
     level_has_root = first.level.difference or 0 in first.unit_roots[:1]
@@ -22,6 +30,8 @@ def conclude(findings: Sequence[Finding], power: float = 1.0, trend: bool = Fals
         D=int(first.strong and first.kind != "none"),
         reason=reason(findings),
         evidence=_evidence(findings),
+        patterns=description.patterns,
+        step_days=description.step_days,
     )
 
 

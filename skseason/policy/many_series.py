@@ -15,6 +15,7 @@ from skseason.filters.scale import log_range, rescale
 from skseason.periods.choice import choose_periods, longer_cycles
 from skseason.policy.cleaning import clean
 from skseason.policy.conclusion import conclude, undecided
+from skseason.policy.description import describe
 from skseason.policy.finding import recorded
 from skseason.policy.options import Options
 from skseason.policy.scale import is_chosen
@@ -39,9 +40,12 @@ def decide_batch(
     added: list[tuple[float, ...]] = [()] * len(y)
     if options.sp is None and options.test is None and options.unit_roots is None:
         added = longer_cycles(y, [one.longer_periods for one in dates])
+    first = extent(y)[0]
     decisions: dict[int, Decision] = {}
     for (periods, longer), members in groups(zip(shortest, added, strict=True)):
         recent = Recent.of(y, dates, features, members, (periods + longer)[-1])
+        # From here on, the starts count from each series' first value.
+        recent = recent._replace(starts=recent.starts - first[members])
         for rows in _blocks(recent.y):
             found = _decide_block(recent.take(rows), periods + longer, len(longer), options)
             decisions |= by_series(members[rows], found)
@@ -96,9 +100,10 @@ def _decide_block(
         evidence = recorded("likelihood ratio", "the swing ignores the level", ratio[series])
         findings[series][0] = findings[series][0].with_evidence(evidence)
     given = len(periods) - added
+    described = describe(cleaned.y, power, periods, findings, block.dates, block.starts)
     decisions = []
     for series, some in enumerate(findings):
-        decision = conclude(some, float(power[series]), options.trend)
+        decision = conclude(some, float(power[series]), options.trend, described[series])
         if options.multiplicative and not positive[series]:
             decision = undecided(periods[:given], _NOT_POSITIVE)
         elif cleaned.effects[series] or len(some) > given:

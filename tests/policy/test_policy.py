@@ -138,5 +138,5 @@ def test_weekly_data_follow_the_year_that_fits():
 
 def test_a_decision_prints_as_sentences():
     text = str(SeasonalFilter().fit(monthly(wave(120, 12) + noise(120))).decisions_[0])
-    assert text.splitlines()[0] == "Seasonality: deterministic at period 12."
+    assert text.splitlines()[-3] == "Seasonality: deterministic at period 12."
     assert text.splitlines()[-1] == "Filter: remove sinusoids at harmonics 1 and 2 of 12."
