@@ -9,6 +9,7 @@ nav:
   - How auto decides: auto.md
   - Pipelines and grids: pipelines.md
   - Many series: many-series.md
+  - Global models: global-models.md
   - Inputs and limits: inputs.md
   - Saving: saving.md
   - Pictures and examples: examples.md

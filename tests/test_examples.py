@@ -30,7 +30,7 @@ EXAMPLES = {
 
 
 def test_none_is_left_out():
-    tested_apart = {"dask_panel", "skforecast_recipe"}
+    tested_apart = {"dask_panel", "lightgbm_panel", "skforecast_recipe"}
     assert {path.stem for path in (ROOT / "examples").glob("*.py")} == {*EXAMPLES, *tested_apart}
 
 

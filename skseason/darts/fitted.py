@@ -116,7 +116,14 @@ class FittedSeries:
         return {mark: place for place, mark in enumerate(marks) if counts[mark] == 1}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return FittedSeries, (self.state, self.components, self.statics)
+        return restore_series, (self.state, self.components, self.statics)
+
+
+def restore_series(
+    state: FilterState, components: list[tuple[str, ...]], statics: list[Hashable]
+) -> FittedSeries:
+    """Rebuild pickled series. Pickles name this function: see ``_old_paths`` before moving it."""
+    return FittedSeries(state, components, statics)
 
 
 def _after(state: FilterState, past: Rows, start: int) -> FilterState:

@@ -13,6 +13,7 @@ from skseason.filters.cascade import Cascade
 from skseason.filters.estimation import Baseline, estimate
 from skseason.filters.recipe import Recipe, cascade_of
 from skseason.filters.scale import rescale
+from skseason.filters.sinusoids import advanced
 
 VALUES_AT_ONCE = 500_000
 
@@ -67,8 +68,8 @@ class Fitted:
         if start is not None and start.any():
             times = times + start[:, None]
             patterns = zip(baseline.amplitudes, periods, strict=True)
-            advanced = tuple(_advanced(amplitudes, sp, start) for amplitudes, sp in patterns)
-            baseline = baseline._replace(amplitudes=advanced)
+            shifted = tuple(advanced(amplitudes, sp, start) for amplitudes, sp in patterns)
+            baseline = baseline._replace(amplitudes=shifted)
         level, slope = baseline.line[:, :1], baseline.line[:, 1:]
         return np.asarray(level + slope * times + baseline.seasonal(periods, length))
 
@@ -164,12 +165,6 @@ def _groups(recipes: Sequence[Recipe], length: int) -> Iterator[Array]:
     for _, members in groups(map(structure_of, recipes)):
         for some in chunks(len(members), VALUES_AT_ONCE / length):
             yield members[some]
-
-
-def _advanced(amplitudes: Array, sp: float, steps: Array) -> Array:
-    """Return the amplitudes of the same patterns, with time counted from ``steps`` later."""
-    phases = np.outer(steps % sp, np.arange(amplitudes.shape[1])) % sp
-    return np.asarray(amplitudes * np.exp(2j * np.pi / sp * phases))
 
 
 def _without_trailing_zeros(amplitudes: Array) -> list[Array]:

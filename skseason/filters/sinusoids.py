@@ -17,6 +17,7 @@ from skseason.regression.terms import Terms, has_rows, sinusoids
 
 # Down to this ratio of its eigenvalues, a Gram matrix keeps twelve digits.
 _WELL_CONDITIONED = 1e-4
+_TABULATED = 512
 
 
 class Estimate(NamedTuple):
@@ -29,16 +30,31 @@ class Estimate(NamedTuple):
 
 def pattern_values(amplitudes: Array, sp: float, length: int) -> Array:
     """Evaluate patterns at times 0 to ``length - 1``."""
-    times = np.arange(length)
     if sp == int(sp):
+        times = np.arange(length)
         spectrum = np.zeros((len(amplitudes), int(sp) // 2 + 1), dtype=complex)
         spectrum[:, : amplitudes.shape[1]] = amplitudes
         return np.fft.irfft(spectrum / _fourier_scale(int(sp)), int(sp))[:, times % int(sp)]
     values = np.zeros((len(amplitudes), length))
-    for harmonic in np.flatnonzero(amplitudes.any(axis=0)):
-        wave = np.exp(2j * np.pi / sp * (harmonic * (times % sp) % sp))
-        values += (amplitudes[:, harmonic, None] * wave).real
+    used = np.flatnonzero(amplitudes.any(axis=0))
+    if not used.size:
+        return values
+    # Every stretch of time reads one table of waves, with the amplitudes advanced to its start.
+    cosines, sines = _waves(sp, 1 << int(used[-1]).bit_length())
+    harmonics = slice(used[-1] + 1)
+    for start in range(0, length, _TABULATED):
+        stretch = advanced(amplitudes[:, harmonics], sp, np.array([start]))
+        within = harmonics, slice(length - start)
+        values[:, start : start + _TABULATED] = (
+            stretch.real @ cosines[within] - stretch.imag @ sines[within]
+        )
     return values
+
+
+def advanced(amplitudes: Array, sp: float, steps: Array) -> Array:
+    """Return the amplitudes of the same patterns, with time counted from ``steps`` later."""
+    phases = np.outer(steps % sp, np.arange(amplitudes.shape[1])) % sp
+    return np.asarray(amplitudes * np.exp(2j * np.pi / sp * phases))
 
 
 def seasonal_amplitudes(x: Array, sp: int, damping: float) -> Array:
@@ -110,6 +126,13 @@ def _decompose(design: Array) -> tuple[Array, Array, Array]:
     left, strength, right = np.linalg.svd(design, full_matrices=False)
     kept = strength > 1e-10 * strength[0]
     return left[:, kept], strength[kept], right[kept]
+
+
+@lru_cache(maxsize=16)
+def _waves(sp: float, harmonics: int) -> tuple[Array, Array]:
+    """Return the cosines and the sines of the first harmonics, as (harmonic, time)."""
+    angles = 2 * np.pi / sp * (np.outer(np.arange(harmonics), np.arange(_TABULATED) % sp) % sp)
+    return np.cos(angles), np.sin(angles)
 
 
 @lru_cache(maxsize=16)

@@ -70,6 +70,14 @@ class Block:
         output = self._where_ended(deviations, output)
         return np.asarray((output + self._added - self._location) / self._spread)
 
+    def cleaned(self, y: Array) -> Array:
+        """Return (series, time) on the filter's scale, less its effects, and NaN where idle."""
+        x = self.to_deviations(y) + (self.fitted.path(y.shape[1], self.start) - self._kept)
+        for row, start, member in zip(x, self.start, self.members, strict=True):
+            if member.amounts is not None:
+                row[member.amounts.idle_at(start + np.arange(len(row)))] = np.nan
+        return np.asarray(x)
+
     def state_after(self, y: Array, lengths: Array) -> Array:
         """Return the cascade's state after the first ``lengths`` values of (series, time)."""
         return self.cascade.state_after(self.to_deviations(y), lengths, self._opening())

@@ -89,7 +89,7 @@ def _states_at(
 ) -> list[tuple[int, int, Array]]:
     """For each marked series: its place, its kept rows before ``times``, and the state there."""
     marked = np.flatnonzero(among)
-    some = [members[i] for i in marked]
+    some = [members[i] for i in marked.tolist()]
     lengths = times[marked] - ends(some)[0]
     found = []
     for places, block in blocks(some, lengths):

@@ -1,8 +1,9 @@
 """The fitted filters of a long frame, whose series are known by name and rows by time."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +13,15 @@ from skseason._parameters import check_flag, check_switch, refuse
 from skseason._typing import Array
 from skseason._workers import check_jobs
 from skseason.decision.alerts import warn_undecided
-from skseason.exceptions import DataError, TimeIndexError
+from skseason.exceptions import DataError, ParameterError, TimeIndexError
 from skseason.fitted import checks
 from skseason.fitted.arguments import options_of
 from skseason.fitted.parallel import Work, fit_in_parallel
 from skseason.fitted.pinning import Pin, periods_of, pinned_decisions
+from skseason.fitted.pooling import Group, Pool, pooled
 from skseason.fitted.state import FilterState
+from skseason.policy.pooled_movement import GroupMovement
+from skseason.policy.pooled_pattern import GroupPattern
 from skseason.timeline.grid import Grid
 from skseason.timeline.long import LongFrame, numbers_of
 from skseason.timeline.panel import Panel
@@ -46,8 +50,16 @@ def settings_of(estimator: Any) -> Settings:
     )
     if not isinstance(estimator.pool, bool | np.bool_ | str):
         refuse("pool", "True, False or the name of a column", estimator.pool)
+    pinned = estimator.decision is not None
+    given = pinned or work.options.test is not None or work.options.unit_roots is not None
+    if estimator.pool and given:
+        raise ParameterError(
+            "pool shares the evidence of test='auto', so it cannot go with another test, with "
+            "unit_roots or with a pinned decision. Leave out one or the other."
+        )
     keep_history = check_flag("keep_history", estimator.keep_history)
-    return Settings(work, estimator.decision, keep_history, estimator.pool)
+    pool = estimator.pool if isinstance(estimator.pool, str) else bool(estimator.pool)
+    return Settings(work, estimator.decision, keep_history, pool)
 
 
 @dataclass(frozen=True)
@@ -55,12 +67,13 @@ class LongPanel:
     """A state that takes long frames. A series without a grid is filtered row by row."""
 
     state: FilterState
+    pools: Mapping[Group, Pool] = field(default_factory=dict)
 
     @classmethod
     def fit(cls, frame: LongFrame, target: Hashable, settings: Settings) -> "LongPanel":
         """Fit every series of a frame."""
-        panel = cls(FilterState(()))
-        return panel._with_new(frame.panel, read_values(frame, target), settings)
+        values, labels = read_values(frame, target), _labels(frame, settings.pool)
+        return cls(FilterState(()))._with_new(frame.panel, values, labels, settings)
 
     def updated(self, frame: LongFrame, target: Hashable, settings: Settings) -> "LongPanel":
         """Add rows to the series that are fitted, and fit the others."""
@@ -76,7 +89,8 @@ class LongPanel:
                 state = state.replaced(touched, state.take(touched).trimmed().members)
             changed = replace(self, state=state)
         if not fitted.all():
-            changed = changed._with_new(_some(frame.panel, ~fitted), values[~old], settings)
+            labels = list(compress(_labels(frame, settings.pool), ~fitted))
+            changed = changed._with_new(_some(frame.panel, ~fitted), values[~old], labels, settings)
         return changed
 
     def select(self, names: Iterable[Hashable]) -> "LongPanel":
@@ -125,7 +139,9 @@ class LongPanel:
             )
         return [places[name] for name in names]
 
-    def _with_new(self, panel: Panel, values: Array, settings: Settings) -> "LongPanel":
+    def _with_new(
+        self, panel: Panel, values: Array, labels: Sequence[Hashable], settings: Settings
+    ) -> "LongPanel":
         """Fit series that are not fitted yet, and add them."""
         names = panel.names.tolist()
         pinned = pinned_decisions(settings.pin, names, named=True)
@@ -143,12 +159,15 @@ class LongPanel:
             grids[series], positions[own] = None, np.arange(len(own))
         rows = _finite(Rows(panel.series, positions, values))
         state = fit_in_parallel(names, grids, rows, pinned, settings.work, faults)
+        pools = self.pools
+        if settings.pool:
+            state, pools = pooled(state, labels, pools, settings.work)
         if pinned is None or any(one.status == "invalid" for one in state.decisions):
             warn_undecided(names, state.decisions)
         checks.warn_of_inflation(state.members)
         if not settings.keep_history:
             state = state.trimmed()
-        return replace(self, state=FilterState.joined([self.state, state]))
+        return LongPanel(FilterState.joined([self.state, state]), pools)
 
     def _lend_grids(self, panel: Panel, found: list[Grid | ValueError], positions: Array) -> None:
         """Put a newcomer whose rows follow each other on the fitted series' usual grid."""
@@ -165,6 +184,26 @@ class LongPanel:
                 continue
             if (np.diff(np.sort(on_usual)) == 1).all():
                 found[series], positions[panel.rows_of(series)] = grid, on_usual
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A pickle holds plain values, so it outlives changes to the classes behind them.
+        pools = [
+            (label, asdict(grid), sp, *(None if part is None else part._asdict() for part in pool))
+            for (label, grid, sp), pool in self.pools.items()
+        ]
+        return restore_panel, (self.state, pools)
+
+
+def restore_panel(state: FilterState, pools: Sequence[tuple[Any, ...]]) -> LongPanel:
+    """Rebuild a pickled panel. Pickles name this function: see ``_old_paths`` before moving it."""
+    restored = {
+        Group(label, Grid(**grid), sp): Pool(
+            None if movement is None else GroupMovement(**movement),
+            None if pattern is None else GroupPattern(**pattern),
+        )
+        for label, grid, sp, movement, pattern in pools
+    }
+    return LongPanel(state, restored)
 
 
 def read_values(frame: LongFrame, column: Hashable, parameter: str = "target_col") -> Array:
@@ -184,6 +223,23 @@ def check_names(ids: object) -> list[Hashable]:
     if not names:
         refuse("ids", "the names of at least one fitted series", ids)
     return names
+
+
+def _labels(frame: LongFrame, pool: bool | str) -> list[Hashable]:
+    """Return each series' group, or None where it has none."""
+    panel = frame.panel
+    if not isinstance(pool, str):
+        return [True if pool else None] * len(panel.names)
+    codes, labels = pd.factorize(frame.column(pool, "pool"))
+    own = codes[panel.order[panel.starts[:-1]]]
+    mixed = codes != own[panel.series]
+    if mixed.any():
+        raise DataError(
+            f"The series {panel.names.tolist()[panel.series[mixed.argmax()]]!r} has several "
+            f"values of {pool!r}, the column that pool groups by. Give each series one."
+        )
+    named = labels.tolist()
+    return [named[code] if code >= 0 else None for code in own.tolist()]
 
 
 def _faults(panel: Panel, grids: Sequence[Grid | ValueError], values: Array) -> dict[int, str]:

@@ -27,7 +27,10 @@ def standardized(members: Sequence[Member]) -> list[Member]:
         location = mean(z)
         size = magnitude(rescale(y, recipe.power, block.fitted.bounds))
         unit = np.where(size > 0, size, 1.0)  # Squares of huge or tiny values would not fit.
-        squares = np.nansum(((z - location[:, None]) / unit[:, None]) ** 2, axis=1)
+        for row, first, member in zip(z, block.start, block.members, strict=True):
+            if member.amounts is not None:  # What stands in for a shock, or is idle, has no noise.
+                row[member.amounts.set_aside(first + np.arange(len(row)))] = np.nan
+        squares = np.nansum(((z - mean(z)[:, None]) / unit[:, None]) ** 2, axis=1)
         rows = count(z)
         if not any(part.damping for part in recipe.parts):
             # Behind an undamped filter the warm-up rows are all alike, which would hide the noise.

@@ -247,26 +247,29 @@ class FilterState:
 
     def filtered(self) -> Array:
         """Return the filtered history, as (series, time)."""
-        z = self.history
-        for places, block in blocks(self.members, np.full(len(z), z.shape[1])):
-            z[places] = block.transform(z[places])
-        return z
+        return self._by_block(Block.transform, self.history)
+
+    def cleaned(self) -> Array:
+        """Return the history on each filter's scale, less its effects."""
+        return self._by_block(Block.cleaned, self.history)
 
     def integrate(self, z: Array) -> Array:
         """Invert (series, time) as far as the filter's scale; see :meth:`Block.integrate`."""
-        return self._integrate(z, resumed=False)
+        return self._by_block(Block.integrate, z)
 
     def integrate_ahead(self, z: Array) -> Array:
         """Do the same for (series, step) or (series, path, step) that follow the histories."""
         paths = z.reshape(-1, z.shape[-1])
         repeated = self.take(np.repeat(np.arange(len(z)), len(paths) // len(z)).tolist())
-        return repeated._integrate(paths, resumed=True).reshape(z.shape)
+        return repeated._by_block(Block.integrate, paths, resumed=True).reshape(z.shape)
 
-    def _integrate(self, z: Array, resumed: bool) -> Array:
-        x = np.empty(z.shape)
-        for places, block in blocks(self.members, np.full(len(z), z.shape[1]), resumed):
-            x[places] = block.integrate(z[places])
-        return x
+    def _by_block(
+        self, method: Callable[[Block, Array], Array], values: Array, resumed: bool = False
+    ) -> Array:
+        found = np.empty(values.shape)
+        for places, block in blocks(self.members, np.full(len(values), values.shape[1]), resumed):
+            found[places] = method(block, values[places])
+        return found
 
     def _by_scale(self, change: Callable[[Array, float, Array], Array], values: Array) -> Array:
         bounds = np.array([one.coefficients.bounds for one in self.members])

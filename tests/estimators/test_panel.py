@@ -39,6 +39,24 @@ def test_the_output_is_on_one_scale():
     assert_allclose(in_cents["y"], MODEL.transform(TRAIN)["y"], atol=1e-6)
 
 
+def test_effects_travel_with_their_series():
+    y = 50 + np.resize(PATTERN, 150) + np.random.default_rng(0).normal(size=150)
+    shocked, launched = y.copy(), y.copy()
+    shocked[100:103] -= 30
+    shocked[120:] += 25
+    launched[:80] = 0
+    train, test = split(long_frame({"shocked": shocked, "launched": launched, "plain": y}), 6)
+    model = PanelFilter()
+    z = model.fit_transform(train)
+    assert z["y"].abs().max() < 4
+    assert 0.9 < z["y"][train["unique_id"] == "launched"].iloc[80:].std() < 1.1
+    brief = PanelFilter(keep_history=False).fit(train).select(["launched", "shocked"])
+    rows = test[test["unique_id"] != "plain"]
+    later = pickle.loads(pickle.dumps(brief)).transform(rows)["y"]
+    assert_allclose(later, model.transform(rows)["y"], atol=1e-8)
+    assert later.abs().max() < 4
+
+
 def test_rows_come_back_in_their_order_with_the_other_columns():
     shuffled = FRAME.assign(price=1.5, note="a").sample(frac=1, random_state=0)
     given = shuffled.copy()
