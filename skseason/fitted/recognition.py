@@ -34,17 +34,20 @@ def is_flat(seen: Array) -> bool:
 
 def begin_alike(values: Array, seen: Array) -> bool:
     """Say whether rows are those seen, the start of them, or those and some more."""
-    return _overlap(values, seen, 0, _AGREEING_SHARE)
+    if not len(values):
+        return False
+    agreeing, telling = _compare(values, seen, 0)
+    most = agreeing >= _AGREEING_SHARE
+    if values.shape == seen.shape:  # Permutation importance changes one series, and not the rest.
+        return bool((most & telling & _is_untied(seen)).any() or (most.all() and telling.any()))
+    # What recurs in the history, as a calendar does, may as well be its future.
+    return bool(most.all() and telling.any()) and set(_starts(values, seen)) <= {0}
 
 
 def find_start(values: Array, seen: Array) -> int | None:
     """Find the seen row at which some rows begin, if they plainly do. They may run on past them."""
-    if not len(values):
-        return None
-    first = np.broadcast_to(values[:, :1], seen.shape)
-    starts = np.flatnonzero(agree(first, seen).all(axis=0))[-_MOST_STARTS:]
-    found = [start for start in starts.tolist() if _overlap(values, seen, start, 1.0)]
-    return found[0] if len(found) == 1 else None
+    starts = _starts(values, seen) if len(values) else []
+    return starts[0] if len(starts) == 1 else None
 
 
 def find_order(values: Array, seen: Array) -> Array | None:
@@ -63,16 +66,30 @@ def find_order(values: Array, seen: Array) -> Array | None:
     return np.asarray(known[np.argsort(given)])
 
 
-def _overlap(values: Array, seen: Array, start: int, share: float) -> bool:
-    """Say whether one series agrees with what was seen from ``start`` on, beyond chance."""
+def _starts(values: Array, seen: Array) -> list[int]:
+    """List the seen rows from which all series agree with the values, beyond chance."""
+    first = np.broadcast_to(values[:, :1], seen.shape)
+    starts = []
+    for start in np.flatnonzero(agree(first, seen).all(axis=0))[-_MOST_STARTS:].tolist():
+        agreeing, telling = _compare(values, seen, start)
+        if agreeing.min() == 1 and telling.any():
+            starts.append(start)
+    return starts
+
+
+def _compare(values: Array, seen: Array, start: int) -> tuple[Array, Array]:
+    """Return each series' share of agreeing values from ``start`` on, and whether those tell."""
     length = min(values.shape[1], seen.shape[1] - start)
     shared = seen[:, start : start + length]
     equal = agree(values[:, :length], shared, seen)
     distinct = _count_distinct(np.where(equal, shared, np.nan))
-    telling = distinct >= DISTINCTIVE
     if _FEW <= length < DISTINCTIVE:
-        telling = (distinct >= _FEW) & (_count_distinct(seen) >= _UNTIED_SHARE * seen.shape[1])
-    return bool((telling & (equal.mean(axis=1) >= share)).any())
+        return equal.mean(axis=1), (distinct >= _FEW) & _is_untied(seen)
+    return equal.mean(axis=1), distinct >= DISTINCTIVE
+
+
+def _is_untied(seen: Array) -> Array:
+    return np.asarray(_count_distinct(seen) >= _UNTIED_SHARE * seen.shape[1])
 
 
 def _count_distinct(values: Array) -> Array:

@@ -97,6 +97,14 @@ def test_shuffled_rows_are_known_unless_some_are_equal():
         SeasonalFilter(**FILTER).fit(y.round()).transform(y.round()[SHUFFLE])
 
 
+@pytest.mark.parametrize("columns", [[0], [0, 1]])
+def test_a_calendar_column_does_not_pass_later_rows_for_the_first(columns):
+    values = np.c_[np.arange(144) % 30, WALK][:, columns]
+    model = SeasonalFilter(**FILTER, unlabelled="follow").fit(values[:120])
+    expected = (values[12:] - values[:-12])[108:]
+    assert_allclose(model.transform(values[120:]), expected)
+
+
 def test_a_forecast_that_repeats_the_last_cycle_is_a_forecast():
     y = WALK.to_numpy()[:120]
     model = SeasonalFilter(**FILTER, unlabelled="follow").fit(y)
