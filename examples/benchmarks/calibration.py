@@ -1,4 +1,4 @@
-"""Rejection rates under the null: of the tables, and then under harder nulls."""
+"""Rejection rates under the null: of the tables, under harder nulls, of the likelihood, and of GLS."""
 
 import argparse
 from itertools import product
@@ -9,7 +9,7 @@ from common import airline, autoregress, seasonal_walk, show
 from joblib import Parallel, delayed
 from scipy.signal import lfilter
 
-from skseason import stats
+from skseason import decide, stats
 from skseason.exceptions import TooShortError
 
 # The tables were fitted to random designs, so none of these is a grid point. Each is a period,
@@ -114,7 +114,7 @@ def harder_nulls(sp=12, length=240, count=2000, resampled=400):
             "HEGY all": hegy.joint_pvalue[:, 1],
             "HEGY all, wild": stats.hegy(Y[:, :resampled], sp, **wild).joint_pvalue[:, 1],
             "DHF": stats.dhf(Y, sp).pvalue,
-            "OCSB": stats.ocsb(np.nancumsum(Y, axis=0) + 0 * Y, sp).pvalue,
+            "OCSB": stats.ocsb(np.where(np.isnan(Y), np.nan, np.nancumsum(Y, axis=0)), sp).pvalue,
             "sign": stats.sign(Y, sp).pvalue,
         }
         return {name: 100 * np.mean(p < 0.05) for name, p in found.items()}
@@ -123,11 +123,64 @@ def harder_nulls(sp=12, length=240, count=2000, resampled=400):
     show("Rejections at 5% of a true unit root, twenty years of months, in %", table, 1)
 
 
+def noises(sp, length, count):
+    """Return series with no seasonality, by the name of their noise."""
+    noise = np.random.default_rng([3, sp, length]).normal(size=(length, count))
+    time = np.arange(length)[:, None]
+    return {
+        "white": noise,
+        "AR(1) of 0.6": autoregress(noise, [1, -0.6]),
+        "MA(1) of 0.5": lfilter([1, 0.5], [1], noise, axis=0),
+        "MA(1) of -0.5": lfilter([1, -0.5], [1], noise, axis=0),
+        "random walk": noise.cumsum(axis=0),
+        "one season 5 times as noisy": noise * np.where(time % sp, 1, 5),
+        "the last fifth 3 times as noisy": noise * np.where(time < 0.8 * length, 1, 3),
+    }
+
+
+def likelihood(designs=((4, 15), (12, 10), (12, 20)), count=4000):
+    """The likelihood ratio, and the F test as `decide` runs it."""
+    rates = {}
+    for sp, cycles in designs:
+        for name, Y in noises(sp, sp * cycles, count).items():
+            evidence = [one.evidence for one in decide(Y, sp, progress=False)["decision"]]
+            found = {
+                "Ratio": stats.likelihood_ratio(Y, sp).pvalue,
+                "F": [next(e.pvalue for e in some if e.test == "F") for some in evidence],
+            }
+            for test, p in found.items():
+                column = rates.setdefault(f"{test}, {sp} × {cycles}", {})
+                column[name] = 100 * np.mean(np.less(p, 0.05))
+    table = pd.DataFrame(rates)
+    ordered = sorted(table.columns, key=lambda title: title.startswith("F"))
+    show("Rejections at 5% of a fixed pattern, and of no pattern, in %", table[ordered], 1)
+
+
+def gls(designs=((4, 20), (12, 12)), count=10_000):
+    """HEGY where its p-values are simulated, on walks that began before the sample."""
+    rates = {}
+    for (sp, cycles), trend, lags in product(designs, [False, True], ["aic", "maic"]):
+        noise = np.random.default_rng([4, sp]).normal(size=(sp * (cycles + 5), count))
+        Y = seasonal_walk(noise, sp)[5 * sp :]
+        result = stats.hegy(Y, sp, detrend="gls", trend=trend, lags=lags)
+        found = {
+            "t, harmonic 0": result.pvalue[:, 0],
+            "t, half period": result.pvalue[:, -1],
+            "F, pairs": result.pvalue[:, 1:-1],
+            "F, all seasonal": result.joint_pvalue[:, 0],
+            "F, all": result.joint_pvalue[:, 1],
+        }
+        title = f"{sp} × {cycles}, {lags}" + (", trend" if trend else "")
+        rates[title] = {name: 100 * np.mean(p < 0.05) for name, p in found.items()}
+    show("Rejections at 5% of a seasonal random walk by GLS HEGY, in %", pd.DataFrame(rates).T, 1)
+
+
+PARTS = {"tables": tables, "harder": harder_nulls, "likelihood": likelihood, "gls": gls}
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=["tables", "harder"])
-    part = parser.parse_args().part
-    if part != "harder":
-        tables()
-    if part != "tables":
-        harder_nulls()
+    parser.add_argument("part", nargs="?", choices=PARTS)
+    chosen = parser.parse_args().part
+    for name, run in PARTS.items():
+        if chosen in (None, name):
+            run()

@@ -10,7 +10,7 @@ from skseason._parameters import check_flag, check_switch, check_whole_period
 from skseason._typing import Array
 from skseason.stats._result import Result
 from skseason.stats.likelihood.fixed import FixedModel
-from skseason.stats.likelihood.ratio import fit_ratio
+from skseason.stats.likelihood.ratio import best_rivals, ratio_statistic
 from skseason.stats.null import LEVELS
 from skseason.stats.null.ratio_table import RatioDistribution
 from skseason.stats.sample import Data, Sample
@@ -97,7 +97,7 @@ def likelihood_ratio(
     sample = Sample.of(y)
     everyone = np.arange(len(sample.values))
     tested = sample.long_enough(everyone, max(_FEWEST_CYCLES * sp, _FEWEST_VALUES), TITLE)
-    statistic, damping, fading = np.full((3, len(everyone)), np.nan)
+    figures = np.full((4, len(everyone)), np.nan)
     differenced = np.zeros(len(everyone), dtype=bool)
     nobs = count(np.diff(sample.values))
     spare = nobs - (2 * sp - 1)  # Two cycles of rows are the least that can show movement.
@@ -107,17 +107,16 @@ def likelihood_ratio(
         fixed = FixedModel.fit(x, sp, switch, trend)
         noisy = np.sqrt(mean(fixed.differences.pattern.residuals**2)) > 2 * rounding
         members = tested[block][noisy]
-        ratio = fit_ratio(fixed)
-        statistic[members] = ratio.statistic[noisy]
-        damping[members] = ratio.damping[noisy]
-        fading[members] = ratio.fading[noisy]
+        found = np.array([*ratio_and_pvalue(fixed), *best_rivals(fixed)])
+        figures[:, members] = found[:, noisy]
         differenced[members] = fixed.on_differences[noisy]
+    statistic, pvalue, damping, fading = figures
     sample.check_computed(everyone, statistic, spare, TITLE)
     null = RatioDistribution.look_up(sp, nobs / sp, differenced)
     return LikelihoodRatioResult(
         test=TITLE,
         statistic=sample.shaped(statistic),
-        pvalue=sample.shaped(null.pvalues(statistic)),
+        pvalue=sample.shaped(pvalue),
         nobs=sample.shaped(nobs),
         null_hypothesis="The seasonal pattern is fixed, or there is none.",
         alternative_hypothesis="It moves: it has unit roots, or it fades.",
@@ -134,6 +133,6 @@ def likelihood_ratio(
 
 def ratio_and_pvalue(fixed: FixedModel) -> tuple[Array, Array]:
     """Return the statistics and p-values of :func:`likelihood_ratio`, given its fixed pattern."""
-    sp, statistic = int(fixed.sp), fit_ratio(fixed).statistic
+    sp, statistic = int(fixed.sp), ratio_statistic(fixed)
     null = RatioDistribution.look_up(sp, count(fixed.differences.x) / sp, fixed.on_differences)
     return statistic, null.pvalues(statistic)

@@ -71,11 +71,12 @@ def test_canova_hansen_holds_alpha_over_all_harmonics_and_still_finds_one_root()
 
 def test_the_likelihood_ratio_follows_its_best_rival():
     shocks = noise(240, 100)
-    for kind, Y in {
-        "deterministic": wave(240, 12)[:, None] + shocks,
-        "stationary": autoregress(shocks, seasonal_lag(0.5, 12)),
-        "unit_root": airline(shocks, 12),
-    }.items():
+    for kind, Y in [
+        ("deterministic", wave(240, 12)[:, None] + shocks),
+        ("stationary", autoregress(shocks, seasonal_lag(0.5, 12))),
+        ("unit_root", airline(shocks, 12)),
+        ("unit_root", seasonal_walk(shocks[:120], 12)),
+    ]:
         assert np.mean(decide(Y, 12, test="likelihood_ratio")["kind"] == kind) > 0.85
 
 

@@ -98,8 +98,7 @@ def test_the_estimates_find_the_model():
     assert damped.differenced.mean() > 0.9
     fading = stats.likelihood_ratio(autoregress(shocks, seasonal_lag(0.5, 12)), 12)
     assert np.median(fading.fading) == 0.5
-    fixed = stats.likelihood_ratio(shocks, 12)
-    assert np.array_equal(fixed.pvalue == 1, (fixed.damping == 1) & (fixed.fading == 0))
+    assert np.median(stats.likelihood_ratio(shocks, 12).damping) == 1
 
 
 def test_critical_values_match_the_pvalues():

@@ -7,6 +7,7 @@ import numpy as np
 from skseason._arrays import by_cycle, count, groups, split_missing
 from skseason._typing import Array
 from skseason.regression.variances import variances_by_season, variances_by_time
+from skseason.stats.likelihood.comparison import FADING_MARGIN
 from skseason.stats.likelihood.fixed import FixedModel
 from skseason.stats.likelihood.moving import DAMPINGS, FADINGS, fit_moving
 
@@ -20,32 +21,47 @@ _DISTANCES = np.array([0.9, 1.7, 3.1, 6.0])
 _LENGTH_STEP = 1.25
 
 
-class Ratio(NamedTuple):
-    """What each series' best moving pattern gains over a fixed one."""
+class _Gains(NamedTuple):
+    """Twice the log likelihood that the best model of each kind gains over a fixed pattern."""
 
-    statistic: Array  # Twice the log likelihood, or 0.
-    damping: Array  # Of the best unit root; 1 where none beats the fixed pattern.
-    fading: Array  # The best rate of fading, where that is the best rival; otherwise 0.
+    of_roots: Array  # 0 if none gains.
+    damping: Array
+    of_fading: Array
+    rate: Array
 
 
-def fit_ratio(fixed: FixedModel) -> Ratio:
-    """Compare the models on the form that the fixed pattern chose: levels, or differences."""
-    sp, x = int(fixed.sp), _with_even_noise(fixed)
+def ratio_statistic(fixed: FixedModel) -> Array:
+    """Return what each series' best moving pattern gains over its fixed one, or 0."""
+    gains = _gains(fixed, _with_even_noise(fixed))
+    return np.asarray(np.maximum(gains.of_roots, gains.of_fading - _FADING_CHARGE))
+
+
+def best_rivals(fixed: FixedModel) -> tuple[Array, Array]:
+    """Return the best damping, and the best rate of fading where that is clearly better, or 0.
+
+    The residuals of a pattern that does move are uneven by nature, so they stay as they are.
+    """
+    gains = _gains(fixed, fixed.pattern.residuals)
+    fades = gains.of_fading - FADING_MARGIN > gains.of_roots
+    return gains.damping, np.where(fades, gains.rate, 0.0)
+
+
+def _gains(fixed: FixedModel, x: Array) -> _Gains:
+    """Fit the rivals to ``x``, in the form that the fixed pattern chose: levels, or differences."""
+    sp = int(fixed.sp)
     cycles = np.maximum(count(x) / sp, 1)
     steps = np.round(np.log(cycles) / np.log(_LENGTH_STEP))
-    found = Ratio(*np.empty((3, len(x))))
+    found = _Gains(*np.empty((4, len(x))))
     alike = zip(fixed.on_differences.tolist(), steps.tolist(), strict=True)
     for (differenced, step), members in groups(alike):
         dampings = _dampings(sp, _LENGTH_STEP**step)
         span = not differenced
         fits = fit_moving(x[members], sp, differenced, span, dampings, FADINGS, drift=False)
-        # A damping of 1 is the fixed pattern.
-        rooted = fits.rooted[:, :1] - fits.rooted
-        fading = fits.rooted[:, :1] - fits.fading - _FADING_CHARGE
-        fades = fading.max(axis=1) > rooted.max(axis=1)
-        found.statistic[members] = np.where(fades, fading.max(axis=1), rooted.max(axis=1))
-        found.damping[members] = dampings[rooted.argmax(axis=1)]
-        found.fading[members] = np.where(fades, FADINGS[fading.argmax(axis=1)], 0.0)
+        of_fixed = fits.rooted[:, 0]  # A damping of 1 is the fixed pattern.
+        found.of_roots[members] = of_fixed - fits.rooted.min(axis=1)
+        found.damping[members] = dampings[fits.rooted.argmin(axis=1)]
+        found.of_fading[members] = of_fixed - fits.fading.min(axis=1)
+        found.rate[members] = FADINGS[fits.fading.argmin(axis=1)]
     return found
 
 

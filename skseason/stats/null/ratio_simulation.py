@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from skseason._arrays import chunks, standardize
 from skseason._typing import Array
 from skseason.stats.likelihood.fixed import FixedModel
-from skseason.stats.likelihood.ratio import fit_ratio
+from skseason.stats.likelihood.ratio import ratio_statistic
 from skseason.stats.null.ratio_table import FILE_NAME, FORMS
 
 SEED = 19950701
@@ -38,7 +38,7 @@ def simulate_moments(form: str, sp: int, length: int, draws: int) -> tuple[float
         shocks = rng.standard_normal((draws // len(_NOISES[form]), _BURN_IN + length))
         x, _ = standardize(lfilter(top, bottom, shocks)[:, _BURN_IN:])
         for block in chunks(len(x), _VALUES_AT_ONCE / length):
-            ratios.append(fit_ratio(FixedModel.fit(x[block], sp, None)).statistic)
+            ratios.append(ratio_statistic(FixedModel.fit(x[block], sp, None)))
     quantiles = np.quantile(np.sqrt(np.concatenate(ratios)), ndtr(_SCORES))
     deviation, mean = np.polyfit(_SCORES, quantiles, 1)
     return float(mean), float(deviation)
