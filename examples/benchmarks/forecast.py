@@ -121,10 +121,18 @@ PEERS = {
 }
 
 
+SETS = competitions()
+
+
+def sampled(name, sample):
+    cases = SETS[name]
+    return [cases[i] for i in np.random.default_rng(0).permutation(len(cases))[:sample]]
+
+
 @cached
-def peer_forecasts(name, cases, fit):
-    run = partial(auto_arima, ours=False) if fit is None else PEERS[name]
-    return one_by_one(run, cases, fit)
+def peer_forecasts(peer, name, sample, fit):
+    run = partial(auto_arima, ours=False) if fit is None else PEERS[peer]
+    return np.array(one_by_one(run, sampled(name, sample), fit))
 
 
 class Model(NamedTuple):
@@ -150,12 +158,10 @@ MODELS = {
 }
 
 
-def errors_on(cases, name):
+def errors_on(name, model):
     """Return each series' MASE, with a column for each method."""
-    model = MODELS[name]
-    chosen = np.random.default_rng(0).permutation(len(cases))[: model.sample]
-    cases = [cases[i] for i in chosen]
-    found = {peer: peer_forecasts(peer, cases, model.fit) for peer in model.peers}
+    cases = sampled(name, model.sample)
+    found = {peer: peer_forecasts(peer, name, model.sample, model.fit) for peer in model.peers}
     found |= {label: quietly(run, cases, model.fit) for label, run in model.ours.items()}
     found["naive"] = [case.seasonal_naive() for case in cases]
     return pd.DataFrame({label: map(Case.mase, cases, each) for label, each in found.items()})
@@ -164,8 +170,8 @@ def errors_on(cases, name):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", nargs="?", default="ridge", choices=MODELS)
-    model = parser.parse_args().model
-    scores = {name: errors_on(cases, model) for name, cases in competitions().items()}
+    model = MODELS[parser.parse_args().model]
+    scores = {name: errors_on(name, model) for name in SETS}
     everything = pd.concat(scores)
     errors = everything.drop(columns="naive")
     table = pd.DataFrame({name: errors.loc[name].mean(skipna=False) for name in scores})

@@ -55,9 +55,7 @@ def fit_batch(state: FilterState, features: Array | None, blank_warmup: bool) ->
     start = warm if blank_warmup else np.zeros_like(warm)
     level = _future_mean(z, errors, phi, roots)
     # On a few values the filter has already weighed the drift.
-    brief = np.array(
-        [is_brief(one, length) for one, length in zip(decisions, lengths, strict=True)]
-    )
+    brief = np.array(list(map(is_brief, decisions, lengths)))
     if brief.any():
         few = state.take(np.flatnonzero(brief))
         level[brief] = few.centre

@@ -17,7 +17,7 @@ from skseason.forecast.drift import MovingDrift
 from skseason.forecast.ended import has_ended
 
 # The variance is recent and the model was chosen, so it is known as if from this share of the rows.
-_DOF_SHARE, _LEAST_DOF = 0.25, 3.0
+_DOF_SHARE, _LEAST_DOF = 1 / 6, 3.0
 
 
 @dataclass(frozen=True)
