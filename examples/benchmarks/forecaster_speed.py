@@ -26,9 +26,10 @@ def processor_seconds(work):
 def compare(frame, horizon, peer, sample):
     """Return the milliseconds for each series: the peer's on a ``sample``, and ours on all."""
     steps = np.arange(1, horizon + 1)
+    panel = pd.concat({name: y.to_frame("y") for name, y in frame.items()})
 
     def ours():
-        model = SeasonalForecaster().fit(frame)
+        model = SeasonalForecaster().fit(panel)
         model.predict(steps)
         model.predict_interval(steps)
 

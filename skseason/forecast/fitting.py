@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from skseason._arrays import count, magnitude, mean, shift
+from skseason._arrays import count, extent, magnitude, mean, shift, with_gaps_of
 from skseason._typing import Array
 from skseason.decision.decision import Decision
 from skseason.filters.recipe import cascade_of, degree_of
-from skseason.filters.short import is_brief, observed_length
+from skseason.filters.short import is_brief
 from skseason.fitted.saved import FORMAT_VERSION
 from skseason.fitted.state import FilterState
 from skseason.forecast import autoregression
@@ -26,25 +26,27 @@ _LEAST_REVERSION = 0.05
 _GUESSED_SHARE = 0.2
 
 
-def fit_batch(state: FilterState, features: Array | None, blank_warmup: bool) -> Stack:
-    """Fit to the filtered histories, and to (series, time, feature) if given."""
+def fit_batch(
+    state: FilterState, filtered: Array, features: Array | None, blank_warmup: bool
+) -> Stack:
+    """Fit to the state's ``filtered`` histories, and to (series, time, feature) if given."""
     decisions, stop = state.decisions, state.known
     periods = [part.sp for part in decisions[0].parts]
     degrees = np.array([degree_of(one) for one in decisions])
     roots = np.array([cascade_of(one).at_zero()[0] for one in decisions])
     # Behind an undamped filter the warm-up rows are all alike, which would hide the noise.
     skipped = np.array([blank_warmup or _is_undamped(one) for one in decisions])
-    warm = np.where(skipped & (stop > 2 * degrees), degrees, 0)
-    z = state.filtered()
-    z[state.made_up] = np.nan
-    lengths = observed_length(z)
-    z[np.arange(z.shape[1]) < warm[:, None]] = np.nan
+    z = np.where(state.made_up, np.nan, filtered)
+    first, last = extent(z)
+    warm = np.where(skipped & (last - first > 2 * degrees), degrees, 0)
+    z[np.arange(z.shape[1]) < (first + warm)[:, None]] = np.nan
     z, lags = _latest(z, stop), Lags.of(periods)
 
     beta, raw = np.zeros((len(z), 0)), np.zeros(len(z), dtype=bool)
+    part = np.zeros(z.shape)
     if features is not None:
-        filtered = _latest(filter_features(features, decisions), stop)
-        beta, raw, part = explain(z, filtered, _latest(features, stop), lags, roots > 0)
+        through = _latest(filter_features(features, decisions), stop)
+        beta, raw, part = explain(z, through, _latest(features, stop), lags, roots > 0)
         z = z - part
 
     phi = autoregression.fit(z, lags, roots > 0)
@@ -55,10 +57,10 @@ def fit_batch(state: FilterState, features: Array | None, blank_warmup: bool) ->
     start = warm if blank_warmup else np.zeros_like(warm)
     level = _future_mean(z, errors, phi, roots)
     # On a few values the filter has already weighed the drift.
-    brief = np.array(list(map(is_brief, decisions, lengths)))
+    brief = np.array(list(map(is_brief, decisions, last - first)))
     if brief.any():
         few = state.take(np.flatnonzero(brief))
-        level[brief] = few.centre
+        level[brief] = few.centre - mean(with_gaps_of(part, z))[brief]
         noise.deviation[brief] = _guarded(few, noise.deviation[brief], (count(z) - spent)[brief])
     ended = has_ended(state)
     if ended.any():

@@ -1,15 +1,16 @@
 """The default model of many filtered series: fit, forecast, select, join and save."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from skseason._arrays import groups
+from skseason._arrays import groups, stacked
 from skseason._saved import check_version
 from skseason._typing import Array
 from skseason.exceptions import SavedStateError
+from skseason.fitted.member import Member
 from skseason.fitted.saved import FORMAT_VERSION
 from skseason.fitted.state import FilterState
 from skseason.forecast.coefficients import Coefficients, Stack
@@ -41,6 +42,9 @@ class ForecastModel:
     """
 
     members: tuple[Coefficients, ...]
+    # By place, the record that was fitted to and its filtered values. Filtering again would cost
+    # more than the forecast does. It is neither saved nor selected.
+    filtered: Mapping[int, tuple[Member, Array]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def fit(
@@ -49,14 +53,17 @@ class ForecastModel:
         """Fit to the filtered histories, and to (series, time, feature) if given."""
         state = _unstandardized(state).until_last_value()
         found: dict[int, Coefficients] = {}
+        filtered: dict[int, tuple[Member, Array]] = {}
         for places in state.batches():
             batch = state.take(places)
             X = None
             if features is not None and features.shape[2]:
                 X = features[places, : batch.known.max()]
-            fitted = fit_batch(batch, X, blank_warmup).split()
-            found.update(zip(places.tolist(), fitted, strict=True))
-        return cls(tuple(found[place] for place in range(len(found))))
+            z = batch.filtered()
+            fitted = fit_batch(batch, z, X, blank_warmup).split()
+            for place, member, row, one in zip(places, batch.members, z, fitted, strict=True):
+                found[place], filtered[place] = one, (member, row[: member.history.stop])
+        return cls(tuple(found[place] for place in range(len(found))), filtered)
 
     @classmethod
     def from_version_1(
@@ -113,9 +120,16 @@ class ForecastModel:
         for places in self._batches(state):
             batch, model = state.take(places), Stack.of(self.take(places).members)
             given = (None if x is None else x[places] for x in (features, inner, inner_variance))
-            batches.append((places, Prediction(batch, model, times[places], *given)))
+            z = self._filtered(batch, places)
+            batches.append((places, Prediction(batch, z, model, times[places], *given)))
             floor[places] = floor_of(batch.history, nonnegative)
         return Forecast(batches, floor)
+
+    def _filtered(self, batch: FilterState, places: Array) -> Array:
+        kept = [self.filtered[place] for place in places if place in self.filtered]
+        if [id(member) for member, _ in kept] != [id(member) for member in batch.members]:
+            return batch.filtered()
+        return stacked([row for _, row in kept], np.nan)
 
     def _batches(self, state: FilterState) -> Iterator[Array]:
         for places in state.batches():

@@ -31,6 +31,7 @@ class Prediction:
     """Every step up to the last of ``times`` is predicted and integrated, and then selected."""
 
     state: FilterState
+    filtered: Array  # The state's histories, as (series, time).
     model: Stack
     times: Array  # (series, step)
     features: Array | None  # (series, time, feature)
@@ -47,7 +48,7 @@ class Prediction:
             # A step that the inner model leaves missing spoils all that build on it.
             spoilt = np.logical_or.accumulate(np.isnan(self._future_of(self.inner)), axis=1)
             centre[self._at_steps(spoilt) & (self._ahead >= 0)] = np.nan
-        empty = count(self._filtered) == 0
+        empty = count(self.filtered) == 0
         return np.where((self.times < self.model.start[:, None]) | empty[:, None], np.nan, centre)
 
     @cached_property
@@ -94,13 +95,9 @@ class Prediction:
         return np.where(self.model.deviation > 0, self.model.deviation, 1.0)
 
     @cached_property
-    def _filtered(self) -> Array:
-        return self.state.filtered()
-
-    @cached_property
     def _base(self) -> Array:
         """The mean and the features' part, as (series, time), up to the end of the horizon."""
-        model, width = self.model, self._filtered.shape[1] + self._horizon
+        model, width = self.model, self.filtered.shape[1] + self._horizon
         base = np.repeat(model.mean[:, None], width, axis=1)
         if self.features is not None and model.beta.any():
             raw = self.features[:, :width]
@@ -112,7 +109,7 @@ class Prediction:
     @cached_property
     def _deviations(self) -> Array:
         """The autoregression's (series, time)."""
-        return np.asarray(self._filtered - self._base[:, : self._filtered.shape[1]])
+        return np.asarray(self.filtered - self._base[:, : self.filtered.shape[1]])
 
     @cached_property
     def _own_centre(self) -> Array:
@@ -144,7 +141,7 @@ class Prediction:
         """Invert predictions of the filtered (series, time), and select the times."""
         found = self._at_steps(self.state.integrate_ahead(self._future_of(path)))
         if self._ahead.min() < 0:
-            width = min(path.shape[1], self._filtered.shape[1])
+            width = min(path.shape[1], self.filtered.shape[1])
             inside = self.state.integrate(path[:, :width])
             inside = np.take_along_axis(inside, self.times.clip(0, width - 1), axis=1)
             found = np.where(self._ahead < 0, inside, found)

@@ -118,3 +118,31 @@ def test_the_floor(y, nonnegative, floored):
 def test_a_wrong_floor_is_refused():
     with pytest.raises(ParameterError, match="nonnegative must be True, False or 'auto'"):
         ahead(state_of([WALK], **AS_IT_IS), 1, nonnegative="yes")
+
+
+def test_shocks_do_not_widen_the_bands():
+    y = 100 + wave(120, 12) + noise(120)
+    spoilt = y + 500 * (np.arange(120) == 100)
+    clean, found = ahead(state_of([y, spoilt]), 12).variance()
+    assert_allclose(found, clean, rtol=0.1)
+
+
+def test_a_change_at_the_very_end_widens_the_bands():
+    y = 100 + wave(120, 12) + noise(120)
+    state = state_of([y, y - 30 * (np.arange(120) >= 118)])
+    calm, doubted = ahead(state, 12).variance()
+    assert state.level_doubt[1] > 0
+    assert (doubted > 0.8 * calm + state.level_doubt[1]).all()
+
+
+def test_a_discontinued_series_stays_at_rest():
+    forecast = ahead(state_of([np.r_[10 * WALK, np.zeros(20)]]), 60, nonnegative=False)
+    assert_allclose(forecast.point(), 0, atol=1e-9)
+    assert forecast.variance()[0, -1] < 1.5 * forecast.variance()[0, 11]
+
+
+@pytest.mark.parametrize("length", [8, 12, 14])
+def test_a_late_launch_is_a_short_history(length):
+    y = 10 * WALK[:length]
+    alone, late = ahead(state_of([y, np.r_[np.zeros(60), y]]), 12).point()
+    assert_allclose(late, alone, rtol=0.01)
