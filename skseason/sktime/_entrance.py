@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skseason.sktime import _labelling
 from skseason.sktime._features import Features
-from skseason.sktime._input import PANDAS_MTYPES, Foreign, Given, admit, admit_features, series_name
+from skseason.sktime._input import Foreign, Given, admit, admit_features, series_name
 from skseason.sktime._timetable import Placed, Timetable
 
 
@@ -31,27 +31,14 @@ def undone_on_error(estimator: object) -> Iterator[None]:
         raise
 
 
-class _Idle(BaseForecaster):
-    """Fits nothing, so that only sktime's own records of the data are made."""
-
-    _tags: ClassVar[dict[str, Any]] = {
-        "y_inner_mtype": PANDAS_MTYPES,
-        "requires-fh-in-fit": False,
-        "capability:multivariate": True,
-        "capability:missing_values": True,
-    }
-    _config: ClassVar[dict[str, Any]] = {"remember_data": True}
-
-    def _fit(self, y: pd.DataFrame, X: None, fh: ForecastingHorizon | None) -> Self:
-        return self
-
-
-def mark_as_fitted(forecaster: BaseForecaster, y: Any, fh: ForecastingHorizon | None) -> None:
-    """Make sktime take a forecaster for fitted on ``y``, with its cutoff and its container."""
-    tags, config = forecaster.get_tags(), forecaster.get_config()
-    vars(forecaster).update(vars(_Idle().fit(y, fh=fh)))
-    own = {name: tag for name, tag in tags.items() if tag != forecaster.get_tag(name, None, False)}
-    forecaster.set_tags(**own).set_config(**config)
+def sorted_by_name(data: Any) -> Any:
+    """Sort a panel by its instances. sktime checks any other one instance at a time, and often."""
+    if not isinstance(getattr(data, "index", None), pd.MultiIndex):
+        return data
+    try:
+        return data.sort_index()
+    except TypeError:  # Names of mixed types have no order.
+        return data
 
 
 class Entrance(BaseForecaster):
@@ -62,6 +49,18 @@ class Entrance(BaseForecaster):
     def _seen(self) -> tuple[Timetable, Features | None]:
         """Return the rows of ``y`` and of ``X`` so far."""
         raise NotImplementedError
+
+    def _learn(self, y: pd.DataFrame, X: pd.DataFrame | None, fh: Any) -> None:
+        """Fit to rows whose instances are in the caller's order."""
+        raise NotImplementedError
+
+    def _fit(self, y: Any, X: Any, fh: Any) -> Self:
+        """Do nothing: sktime only takes note of the data, and :meth:`fit` goes on to learn."""
+        return self
+
+    def _note(self, y: Any, X: pd.DataFrame | None, fh: Any) -> None:
+        """Have sktime reset this forecaster, and record the cutoff, horizon and container."""
+        super().fit(sorted_by_name(y), sorted_by_name(X), fh)
 
     def _takes_features(self) -> bool:
         raise NotImplementedError
@@ -91,9 +90,12 @@ class Entrance(BaseForecaster):
             features = admit_features(X, list(given.frame.index.names))
             X = _labelling.paired(features, given, given.frame.index)
             X = features.frame if X is None else X
+        if not self._takes_features():
+            X = None
         y = given.frame.to_numpy() if given.is_array else given.for_sktime(given.frame)
         with undone_on_error(self):
-            super().fit(y, X if self._takes_features() else None, fh)
+            self._note(y, X, fh)
+            self._learn(given.frame, X, self._fh)
             self._foreign = given.foreign
         return self
 
@@ -129,7 +131,7 @@ class Entrance(BaseForecaster):
         y = given.for_sktime(frame)
         with undone_on_error(self):
             self._expect(y)
-            super().update(y, X, update_params)
+            super().update(sorted_by_name(y), sorted_by_name(X), update_params)
             self._foreign = given.foreign
         return self
 
@@ -151,6 +153,8 @@ class Entrance(BaseForecaster):
         found = self._predicted(super().predict, fh, X)
         if isinstance(found, pd.Series) and found.name is None:
             return found.rename(series_name(self._seen()[0].names.columns[0]))
+        if isinstance(getattr(found, "index", None), pd.MultiIndex):
+            found = self._seen()[0].names.in_fitted_order(found)
         return found if self._foreign is None else self._foreign.wrap(found)
 
     def predict_interval(self, fh: Any = None, X: Any = None, coverage: Any = 0.9) -> pd.DataFrame:
@@ -233,7 +237,7 @@ class Entrance(BaseForecaster):
         else:
             X = _labelling.named(admit_features(X, timetable.names.levels), timetable.names, "X")
         with undone_on_error(self):
-            return method(fh, X, **arguments)
+            return method(fh, sorted_by_name(X), **arguments)
 
     def _labelled(self, y: Any, X: Any) -> tuple[Given, Placed, pd.DataFrame | None]:
         """Put ``y`` and ``X`` under the fitted names and their right time labels."""

@@ -93,6 +93,14 @@ class Names:
         frame = given.frame.iloc[:, np.argsort(places)].set_axis(self.columns, axis=1)
         return replace(given, frame=frame)
 
+    def in_fitted_order(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Order a panel's instances as they were fitted, unless it has others too."""
+        panel = Panel.from_index(frame.index)
+        places = np.array([self.places.get(name, -1) for name in panel.names])
+        if (places < 0).any():
+            return frame
+        return frame.iloc[np.argsort(places[panel.series], kind="stable")]
+
     def index(self, instances: Array, labels: pd.Index) -> pd.Index:
         """Index rows, given the instance and the time label of each."""
         if not self.is_panel:

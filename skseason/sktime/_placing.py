@@ -57,7 +57,7 @@ class Placing:
         state = self.filters
         if not self.names.is_panel and not (self.composite and given.labelled):
             alignment = Alignment(state.take(series[:, 0]), self.training, self.unlabelled)
-            rows = alignment.rows(panel.stamps, frame.to_numpy(float).T, blank_warmup)
+            rows = alignment.rows(panel.stamps, frame.to_numpy(float).T, blank_warmup, new)
             return self._rows(series, rows.positions, frame)
         numbers = _unlabelled.row_numbers(panel)
         labelled = given.labelled and all(map(counts_rows, state.grids))

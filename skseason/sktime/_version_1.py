@@ -11,7 +11,6 @@ from skseason.exceptions import SavedStateError
 from skseason.fitted.state import FilterState
 from skseason.forecast.model import ForecastModel
 from skseason.sktime._batch import Batch
-from skseason.sktime._entrance import mark_as_fitted
 from skseason.sktime._features import Features
 from skseason.sktime._inner import Inner
 from skseason.sktime._input import PANDAS_MTYPES, Foreign
@@ -61,7 +60,7 @@ def _several(forecaster: Any) -> Batch:
     instances = table.index.tolist() if len(levels) > 1 else [None]
     batch = _batch(records, Names(instances, columns, levels))
     y = batch.timetable.current.frame
-    mark_as_fitted(forecaster, y.to_numpy() if mtype == "np.ndarray" else y, state["_fh"])
+    forecaster._note(y.to_numpy() if mtype == "np.ndarray" else y, None, state["_fh"])
     if mtype not in (*PANDAS_MTYPES, "np.ndarray"):
         state["_foreign"] = Foreign(mtype)
     return batch

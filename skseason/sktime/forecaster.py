@@ -18,7 +18,7 @@ from skseason.forecast.floor import check_nonnegative
 from skseason.forecast.model import Forecast
 from skseason.sktime import _frames, _version_1
 from skseason.sktime._batch import Batch
-from skseason.sktime._entrance import Entrance, mark_as_fitted
+from skseason.sktime._entrance import Entrance, sorted_by_name
 from skseason.sktime._features import Features
 from skseason.sktime._filters import fixed_periods
 from skseason.sktime._input import PANDAS_MTYPES
@@ -151,12 +151,13 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
                 found.update({f"{key}__{name}": value for name, value in own.items()})
         return found
 
-    def _fit(self, y: Any, X: pd.DataFrame | None, fh: ForecastingHorizon | None) -> Self:
+    def _learn(
+        self, y: pd.DataFrame, X: pd.DataFrame | None, fh: ForecastingHorizon | None
+    ) -> None:
         if self.forecaster is not None and not isinstance(self.forecaster, BaseForecaster):
             refuse("forecaster", "None or an sktime forecaster", self.forecaster)
         check_nonnegative(self.nonnegative)
-        timetable = Timetable.of(pd.DataFrame(y), fixed_periods(self))
-        return self._hold(Batch.fit(self, timetable, X, fh))
+        self._hold(Batch.fit(self, Timetable.of(y, fixed_periods(self)), X, fh))
 
     def _update(self, y: Any, X: pd.DataFrame | None = None, update_params: bool = True) -> Self:
         batch = self._batch
@@ -166,7 +167,9 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> pd.DataFrame:
         forecast, horizon = self._forecast(fh, X, spread=False)
-        return _frames.by_column(forecast.point(), self._batch.timetable.names, horizon)
+        return sorted_by_name(
+            _frames.by_column(forecast.point(), self._batch.timetable.names, horizon)
+        )
 
     def _predict_quantiles(
         self, fh: ForecastingHorizon, X: pd.DataFrame | None, alpha: list[float]
@@ -202,7 +205,7 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
         batch = self._batch.single(series)
         if self.decision is not None:
             view.decision = batch.filters.decisions[0]
-        mark_as_fitted(view, batch.timetable.current.frame, self._fh)
+        view._note(batch.timetable.current.frame, None, self._fh)
         return view._hold(batch)
 
     def _seen(self) -> tuple[Timetable, Features | None]:

@@ -73,7 +73,9 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
     def __rmul__(self, other: Any) -> Any:
         return _ours(super().__rmul__(other), self.nonnegative)
 
-    def _fit(self, y: pd.DataFrame, X: pd.DataFrame | None, fh: ForecastingHorizon | None) -> Self:
+    def _learn(
+        self, y: pd.DataFrame, X: pd.DataFrame | None, fh: ForecastingHorizon | None
+    ) -> None:
         check_nonnegative(self.nonnegative)
         place = self._filter_place()
         periods = () if place is None else fixed_periods(self.steps_[place][1])
@@ -87,7 +89,6 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         self._fitted = self.forecaster_, self._timetable.cutoffs
         for _, step in self.transformers_post_:
             y = step.fit_transform(X=y, y=X)
-        return self
 
     def _update(
         self, y: pd.DataFrame, X: pd.DataFrame | None = None, update_params: bool = True
@@ -97,7 +98,7 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         self._timetable = before.extended(rows)
         if self._features is not None:
             self._features = self._features.with_labelled(X, before)
-        y = with_frequency(y, self.forecaster_.cutoff)
+        y = with_frequency(rows.frame, self.forecaster_.cutoff)
         # Copies are updated, so that an error changes nothing.
         self.steps_ = deepcopy(self.steps_)
         X = self._features_for(rows, passed=X is not None)
