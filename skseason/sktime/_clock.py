@@ -38,7 +38,8 @@ class Clock:
         if steps.max() >= LARGEST_GRID:
             raise too_long(int(steps.max()))
         if self._only_pandas_can_continue:
-            labels = [self.last + step * self.frequency for step in steps.tolist()]
+            last = self.last
+            labels = [last + step * self.frequency for step in steps.tolist()]
             return pd.Index(labels, self.stamps.labels.dtype)
         return self.labels(steps_after(self.grid, self.cutoff, steps))
 

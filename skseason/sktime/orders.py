@@ -12,10 +12,10 @@ from skseason.fitted.arguments import store_arguments
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
-from skseason.sktime._entrance import undone_on_error
-from skseason.sktime._filters import fit_filters, fixed_periods
-from skseason.sktime._input import admit
-from skseason.sktime._labelling import index_of_observed
+from skseason.sktime._features import Features
+from skseason.sktime._filters import features_in, fit_filters, fixed_periods
+from skseason.sktime._input import admit, admit_features
+from skseason.sktime._labelling import index_of_observed, paired
 from skseason.sktime._timetable import Timetable
 
 
@@ -58,6 +58,7 @@ class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
         "X_inner_mtype": "pd.Series",
         "capability:missing_values": True,
     }
+    _features: Features | None = None
 
     def __init__(
         self,
@@ -85,8 +86,9 @@ class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
         ----------
         X : series
             One series.
-        y : optional
-            Ignored.
+        y : pandas.DataFrame, optional
+            Exogenous features, as ``PluginParamsForecaster`` passes them. What they explain does
+            not sway the orders.
 
         Returns
         -------
@@ -99,8 +101,13 @@ class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
                 "SeasonalOrders takes one series, but X holds several. decide(X) gives the d and "
                 "D of each."
             )
-        with undone_on_error(self):
-            super().fit(given.frame.iloc[:, 0])
+        timetable = Timetable.of(given.frame, fixed_periods(self))
+        features = features_in(y, given, timetable)
+        filters = fit_filters(self, timetable, features)
+        super().fit(given.frame.iloc[:, 0])
+        self._filters, self._features = filters, features
+        (decision,) = self.decisions_ = list(filters.decisions)
+        self.d_, self.D_, self.sp_ = decision.d, decision.D, round(decision.parts[0].sp)
         return self
 
     def update(self, X: Any, y: Any = None) -> Self:
@@ -121,13 +128,19 @@ class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
             return self
         timetable = Timetable.of(pd.DataFrame(self._X), fixed_periods(self))
         given = timetable.names.with_all_columns(admit(X, "X"), "X")
-        rows = timetable.place(given.frame.set_axis(index_of_observed(given, timetable)), "X")
-        return self.fit(timetable.extended(rows).seen.frame)
+        index = index_of_observed(given, timetable)
+        rows = timetable.place(given.frame.set_axis(index), "X")
+        features = self._features
+        if features is not None and y is not None:
+            later = admit_features(y)
+            frame = paired(later, given, index)
+            frame = features.conformed(later.frame if frame is None else frame)
+            features = features.with_labelled(frame, timetable)
+        known = None if features is None else features.seen.frame
+        return self.fit(timetable.extended(rows).seen.frame, known)
 
     def _fit(self, X: pd.Series) -> Self:
-        self._filters = fit_filters(self, Timetable.of(X.to_frame(), fixed_periods(self)), None)
-        (decision,) = self.decisions_ = list(self._filters.decisions)
-        self.d_, self.D_, self.sp_ = decision.d, decision.D, round(decision.parts[0].sp)
+        """Do nothing: sktime only resets and keeps the series, and :meth:`fit` does the rest."""
         return self
 
     def _fitted_state(self) -> FilterState:

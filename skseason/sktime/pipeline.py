@@ -187,7 +187,11 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         return self._timetable, self._features
 
     def _takes_features(self) -> bool:
-        return bool(self.get_tag("capability:exogenous"))
+        """Say whether any step uses ``X``. The filter alone does not ask for it."""
+        steps = [step for _, step in (*self.transformers_pre_, *self.transformers_post_)]
+        others = [step for step in steps if not isinstance(step, SeasonalTransformer)]
+        used = any(step.get_tag("y_inner_mtype") != "None" for step in others)
+        return used or bool(self.forecaster_.get_tag("capability:exogenous"))
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

@@ -14,9 +14,9 @@ from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
 from skseason.sktime._composites import Memory, Moved
-from skseason.sktime._entrance import undone_on_error
-from skseason.sktime._filters import fit_filters, fixed_periods
-from skseason.sktime._input import PANDAS_MTYPES, admit
+from skseason.sktime._entrance import sorted_by_name, undone_on_error
+from skseason.sktime._filters import features_in, fit_filters, fixed_periods
+from skseason.sktime._input import PANDAS_MTYPES, Given, admit
 from skseason.sktime._names import Names
 from skseason.sktime._placing import Placing
 from skseason.sktime._timetable import Timetable
@@ -63,6 +63,7 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         "authors": "skseason developers",
         "maintainers": "skseason developers",
         "X_inner_mtype": PANDAS_MTYPES,
+        "y_inner_mtype": PANDAS_MTYPES,
         "fit_is_empty": False,
         "transform-returns-same-time-index": True,
         "capability:inverse_transform": True,
@@ -108,16 +109,19 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         ----------
         X : series, panel or hierarchy
             In any of sktime's formats, or as :class:`skseason.SeasonalFilter` takes it.
-        y : optional
-            Ignored.
+        y : pandas.DataFrame, optional
+            Exogenous features, as sktime's forecasting pipelines pass them. What they explain
+            sways neither the decision nor the estimates, and stays in the output.
 
         Returns
         -------
         SeasonalTransformer
             The fitted transformer.
         """
+        given = admit(X, "X")
         with undone_on_error(self):
-            super().fit(admit(X, "X").frame)
+            super().fit(sorted_by_name(given.frame))
+            self._learn(given, y)
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> Any:
@@ -197,15 +201,19 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         return chained(self, other)
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> Self:
+        """Do nothing: sktime only resets and checks, and :meth:`fit` goes on to learn."""
+        return self
+
+    def _learn(self, given: Given, y: Any) -> None:
         blank_warmup(self.warmup)
         check_unlabelled(self.unlabelled)
-        timetable = Timetable.of(X, fixed_periods(self))
+        timetable = Timetable.of(given.frame, fixed_periods(self))
         names, positions = timetable.names, timetable.seen.position
         self._instances, self._columns, self._levels = names.instances, names.columns, names.levels
         self._training = timetable.first_positions if names.is_panel else positions
-        self._filters, self._memory = fit_filters(self, timetable, None), Memory()
+        self._filters = fit_filters(self, timetable, features_in(y, given, timetable))
+        self._memory = Memory()
         self.decisions_ = list(self._filters.decisions)
-        return self
 
     def _transform(self, X: Any, y: Any = _Omitted.Y) -> Any:
         given, blank = admit(X, "X", self._levels), blank_warmup(self.warmup)

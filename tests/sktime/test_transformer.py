@@ -2,13 +2,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.linear_model import Ridge
 from sktime.datasets import load_airline
 from sktime.forecasting.arima import AutoARIMA
+from sktime.forecasting.compose import YfromX
 from sktime.forecasting.naive import NaiveForecaster
 from sktime.param_est.plugin import PluginParamsForecaster
 
 from skseason import SeasonalFilter, UnitRootFilter
-from skseason.exceptions import DataError
+from skseason.exceptions import AlignmentWarning, DataError
 from skseason.sktime import SeasonalForecaster, SeasonalOrders, SeasonalTransformer
 from tests.support import airline, autoregress, monthly, noise, walk, wave
 
@@ -85,3 +87,35 @@ def test_orders_plug_into_auto_arima():
     fitted = model.forecaster_.get_fitted_params()
     assert (fitted["order"][1], fitted["seasonal_order"][1::2]) == (1, (1, 12))
     assert (model.predict(np.arange(1, 13)) / AIRLINE[-12:] - 1).abs().mean() < 0.06
+
+
+def test_features_reach_the_decision_of_every_class():
+    """A promotion that hides a fixed pattern, until it is allowed for."""
+    X = monthly(noise(120, seed=4).cumsum(), name="promotion").to_frame()
+    y = FIXED + 20 * X["promotion"]
+    (expected,) = SeasonalForecaster().fit(y, X).decisions_
+    assert expected != SeasonalForecaster().fit(y).decisions_[0]
+    for features in (X, X[::-1], X.to_numpy()):
+        assert SeasonalTransformer().fit(y, features).decisions_[0].parts == expected.parts
+    assert SeasonalOrders().fit(y[:100], X[:100]).update(y[100:], X[100:]).decisions_ == [expected]
+    chained = (SeasonalTransformer() * YfromX(Ridge())).fit(y, X)
+    assert chained.steps_[0][1].decisions_ == [expected]
+
+
+def test_a_second_argument_that_holds_no_features():
+    panel = pd.concat({"a": AIRLINE, "b": 2 * AIRLINE}).to_frame()
+    expected = SeasonalTransformer().fit(panel).decisions_
+    for labels in (np.array([0, 1]), pd.Series(["x", "y"]), ["x", "y"]):
+        assert SeasonalTransformer().fit(panel, labels).decisions_ == expected
+    with pytest.warns(AlignmentWarning, match="y is left out"):
+        SeasonalTransformer().fit(panel, panel.loc[["a"]])
+
+
+def test_some_columns_in_any_order():
+    frame = pd.DataFrame({"u": walk(), "v": FIXED})
+    model = SeasonalTransformer().fit(frame)
+    z = model.transform(frame)
+    pd.testing.assert_frame_equal(model.transform(frame[["v", "u"]]), z[["v", "u"]])
+    pd.testing.assert_series_equal(model.inverse_transform(z["v"]), frame["v"])
+    with pytest.raises(DataError, match="has the columns"):
+        model.transform(frame.rename(columns={"u": "w"}))
