@@ -17,8 +17,6 @@ _FORTNIGHT, _QUARTER = 14, 100
 _DAYS_BEFORE_EASTER, _DAYS_FROM_EASTER = 8, 7
 _DAYS_AROUND = 3
 _SHORT = 400
-# A week's label may be its first day or its last, so the holiday's own week is one of two.
-_WEEKS_AROUND, _OWN_WEEKS = (-1, 0, 1, 2), (0, 1)
 # What a column is multiplied by: nothing, the way from this weekday to a Sunday, or its level.
 PLAIN, LIKE_SUNDAY, PROPORTIONAL = range(3)
 
@@ -37,7 +35,7 @@ class Columns(NamedTuple):
 
     terms: tuple[Term, ...]
     values: Array  # (term, time), before any shape.
-    rare: Array  # The times that a rare event holds, which could pass for a shock.
+    rare: Array  # The times of events, at which an effect could pass for a shock.
 
 
 def has_calendar(dates: Dates) -> bool:
@@ -89,16 +87,17 @@ def _by_month(edges: Array, events: dict[str, Array], years: range) -> Columns:
     # Fiscal months are whole weeks, so a leap day adds nothing to one.
     leap = total(in_year == 365) - total(in_year == 364) / 4
     columns[Term(LEAP_YEAR, 0)] = np.where(weekdays.std(axis=0).any() or len(edges) < 3, leap, 0.0)
-    rare = np.zeros(len(edges) - 1, dtype=bool)
+    rare = leap > 0
     for role, offsets in enumerate([range(-_DAYS_BEFORE_EASTER, 0), range(_DAYS_FROM_EASTER)]):
         falls = np.isin(days, np.add.outer(easters_in(years), offsets))
         share = total(falls - _usual_easter(offsets)[in_year]) / len(offsets)
         columns[Term(EASTER, role, core=role == 0)] = share
-        rare |= np.abs(share) > 0.5
+        rare |= share != 0
     for name, dates in events.items():
         for role, offsets in enumerate([range(1), range(-_DAYS_BEFORE_EASTER, 0)], start=2):
             count = total(np.isin(days, np.add.outer(dates, offsets))) / len(offsets)
             columns[Term(name, role, core=role == 2)] = count
+            rare |= count > 0
     return Columns(tuple(columns), np.array(list(columns.values())), rare)
 
 
@@ -121,11 +120,12 @@ def _by_week(edges: Array, events: dict[str, Array]) -> Columns:
     length, step = len(edges) - 1, edges[1] - edges[0]
     columns, rare = {}, np.zeros(length, dtype=bool)
     for name, dates in events.items():
-        weeks = (dates - edges[0]) // step
-        for offset in _WEEKS_AROUND:
-            falls = np.isin(np.arange(length), weeks + offset)
-            columns[Term(name, offset, core=offset in _OWN_WEEKS)] = falls
-        rare |= np.isin(np.arange(length), weeks)
+        # A week's label may be its first day or its last, so a holiday's own week is one of two.
+        from_label, up_to_label = (dates - edges[0]) // step, -((edges[0] - dates) // step)
+        for role, weeks in enumerate([from_label - 1, from_label, up_to_label, up_to_label + 1]):
+            count = np.bincount(weeks[(weeks >= 0) & (weeks < length)], minlength=length)
+            columns[Term(name, role, core=role in (1, 2))] = count
+            rare |= count > 0
     return Columns(tuple(columns), np.array(list(columns.values())), rare)
 
 

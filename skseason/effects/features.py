@@ -58,11 +58,9 @@ def standardized(values: Array, observed: Array) -> tuple[Array, Array]:
 
 
 def rare_times(columns: Array) -> Array:
-    """Mark, as (series, time), where a feature that is seldom on is on, as a promotion is."""
-    away = columns != np.median(columns, axis=2, keepdims=True)
-    seldom = away.mean(axis=2, keepdims=True) < _RARE_SHARE
-    rare = (away & seldom).any(axis=1)
-    return np.asarray(rare & (rare.mean(axis=1, keepdims=True) < 2 * _RARE_SHARE))
+    """Mark the times at which one of (feature, time) is on that seldom is, as a promotion."""
+    away = columns != np.median(columns, axis=1, keepdims=True)
+    return np.asarray(away[away.mean(axis=1) < _RARE_SHARE].any(axis=0))
 
 
 def _restates_the_past(x: Array, columns: Array, model: Airline) -> Array:

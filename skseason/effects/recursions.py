@@ -102,7 +102,10 @@ def score_shocks(
     for i in range(count):
         period = periods[i]
         by_change, known = np.zeros(period), np.zeros(period)
-        by_last = by_taken_back = by_shift = of_shift = 0.0
+        by_last = by_taken_back = by_shift = 0.0
+        # The variance that a change at the next step adds at once, and through its season later.
+        at_once = later = next_learnt = 0.0
+        theta = thetas[i]
         s = (length - 1) % period
         for t in range(length - 1, -1, -1):
             scores[0, i, t] = scores[1, i, t] = np.nan
@@ -113,12 +116,13 @@ def score_shocks(
                 by_shift += by_value
                 by_last, by_taken_back = -by_error, by_error - learnt * by_change[s]
                 by_change[s] -= by_error
-                own = weight**2 + learnt**2 * known[s]
+                of_outlier = weight**2 + (1 - carried) ** 2 * at_once
+                of_outlier += learnt**2 * known[s] + (theta * learnt - next_learnt) ** 2 * later
+                at_once = weight**2 + carried**2 * at_once
+                later = known[s] + theta**2 * later
+                of_shift = at_once + learnt**2 * later
                 known[s] = weight**2 + (1 - learnt) ** 2 * known[s]
-                if learnt == 1 and weight == 0:  # A season's first change shows a cycle later.
-                    carried = thetas[i]
-                of_outlier = own + (1 - carried) ** 2 * of_shift
-                of_shift = own + carried**2 * of_shift
+                next_learnt = learnt
                 if of_outlier > 0:
                     scores[0, i, t] = by_value / math.sqrt(of_outlier)
                 if of_shift > 0:

@@ -1,11 +1,13 @@
 """Finding which effects each series has.
 
-Shocks hide a calendar, and a calendar looks like shocks. So shocks are sought first with the
-calendar's rare days left out, then the calendar without the shocks, then the shocks afresh.
+Shocks hide a calendar, and a calendar looks like shocks. So the calendar is tested without the
+shocks, except those that it might explain, and then the shocks are sought afresh in what it leaves.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +31,46 @@ _FEWEST_VALUES = 16
 _HOURLY_WARINESS = 2.0
 
 
+class _Candidates(NamedTuple):
+    """What might explain each series of a batch."""
+
+    calendars: list[Columns | None]
+    features: Array | None  # (series, feature, time)
+
+    def take(self, members: Array) -> "_Candidates":
+        features = None if self.features is None else self.features[members]
+        return _Candidates([self.calendars[series] for series in members], features)
+
+    def at_events(self, series: int, times: Array) -> Array:
+        """Mark the times of a holiday, an Easter, a promotion or the like."""
+        calendar = self.calendars[series]
+        events = np.zeros(len(times), dtype=bool) if calendar is None else calendar.rare[times]
+        if self.features is not None:
+            events |= rare_times(self.features[series])[times]
+        return events
+
+    def unexplained(self, marks: dict[int, list[Mark]]) -> dict[int, list[Mark]]:
+        """Keep the marks that no event could account for."""
+        found = {}
+        for series, some in marks.items():
+            times = np.array([mark.time for mark in some])
+            # A shift may also be the end of an event.
+            before = times - [mark.shift and mark.time > 0 for mark in some]
+            excused = self.at_events(series, times) | self.at_events(series, before)
+            if not excused.all():
+                found[series] = list(compress(some, ~excused))
+        return found
+
+    def meets_an_event(self, series: int, shocks: list[Shock]) -> bool:
+        times = np.concatenate([np.arange(max(one.first - 1, 0), one.last + 1) for one in shocks])
+        return bool(self.at_events(series, times).any())
+
+
+class _Found(NamedTuple):
+    pvalues: dict[int, dict[str, float | None]]
+    shocks: dict[int, list[Shock]]
+
+
 def find_plans(batch: Scaled, request: Request, given: Sequence[list[Shock]]) -> list[Plan]:
     """Find each series' effects, beside the shocks that are ``given``."""
     plans = [Plan(tuple(shocks)) for shocks in given]
@@ -48,47 +90,69 @@ def _search(batch: Scaled, request: Request, breaks: Array) -> list[Plan]:
     clocks = _find_clocks(batch) if request.calendar else {}
     if clocks:
         batch = replace(batch, x=batch.x - clock_amounts(batch, list(clocks))[0])
-    x = batch.x
-    model = Airline.fit(x, batch.working_periods, breaks)
-    calendars = _calendars(batch, request, {})
+    model = Airline.fit(batch.x, batch.working_periods, breaks)
     features = None
     if request.features and batch.features is not None:
-        features = usable_features(x, batch.features.values, model, batch.periods)
-    rare = _rare(x, calendars, features)
+        features = usable_features(batch.x, batch.features.values, model, batch.periods)
+    candidates = _Candidates(_calendars(batch, request, {}), features)
 
-    settling = settling_of(batch.dates, batch.periods[0])
-    wariness = np.where(settling < WITHIN_A_DAY, 1.0, _HOURLY_WARINESS)
-    shocks: dict[int, list[Shock]] = {}
-    if request.shocks:
-        marks = find_marks(x, model.ignoring(rare, breaks), wariness)
-        learnt = _learn(batch, marks) if request.calendar else {}
-        if learnt:
-            calendars = _calendars(batch, request, learnt)
-            rare = _rare(x, calendars, features)
-            marks = find_marks(x, model.ignoring(rare, breaks), wariness)
-        shocks = _gather(batch, model.ignoring(rare, breaks), marks)
+    marks = _mark(batch, model) if request.shocks else {}
+    suspects = candidates.unexplained(marks)
+    learnt = _learn(batch, suspects) if request.calendar else {}
+    if learnt:
+        candidates = _Candidates(_calendars(batch, request, learnt), features)
+        suspects = candidates.unexplained(marks)
+    first = _gather(batch, model, suspects)
+    pvalues, shocks = _explain(batch, model, candidates, request, first, list(marks))
 
-    model = _refitted(x, model, shocks)
-    regressors = find_regressors(batch, _without(model, shocks), calendars, features, request)
+    # A real shock at the time of an event has swayed that test, so it is repeated without it.
+    swayed = np.array([i for i in shocks if candidates.meets_an_event(i, shocks[i])], dtype=int)
+    if swayed.size:
+        known = {row: shocks[series] for row, series in enumerate(swayed.tolist())}
+        some = batch.take(swayed), model.take(swayed), candidates.take(swayed)
+        again = _explain(*some, request, known, list(known))
+        for row, series in enumerate(swayed.tolist()):
+            pvalues[series] = again.pvalues.get(row, {})
+            shocks[series] = again.shocks.get(row, [])
 
-    changed = rare.any(axis=1)
-    changed[[*shocks, *regressors.pvalues]] = True
-    again = np.flatnonzero(changed)
-    if request.shocks and again.size:
-        rest = replace(batch, x=x - regressors.amounts).take(again)
-        explained = {series: shocks.get(series, []) for series in regressors.pvalues}
-        model = _refitted(x - regressors.amounts, model, explained).take(again)
-        found = _gather(rest, model, find_marks(rest.x, model, wariness[again]))
-        shocks = {int(again[row]): some for row, some in found.items()}
-
-    plans = [Plan()] * len(x)
-    for series in {*shocks, *regressors.pvalues, *clocks}:
-        pvalues = regressors.pvalues.get(series, {})
-        holidays = request.holidays if pvalues else None
+    plans = [Plan()] * len(batch.x)
+    for series in {*shocks, *pvalues, *clocks}:
+        own = pvalues.get(series, {})
+        holidays = request.holidays if own else None
         if series in clocks:
-            pvalues[CLOCKS] = clocks[series]
-        plans[series] = Plan(tuple(shocks.get(series, ())), pvalues, holidays)
+            own[CLOCKS] = clocks[series]
+        plans[series] = Plan(tuple(shocks.get(series, ())), own, holidays)
     return plans
+
+
+def _explain(
+    batch: Scaled,
+    model: Airline,
+    candidates: _Candidates,
+    request: Request,
+    shocks: dict[int, list[Shock]],
+    marked: list[int],
+) -> _Found:
+    """Test the candidates without ``shocks``, and seek shocks in what they leave.
+
+    That is done where something was explained or ``marked``.
+    """
+    model = _refitted(batch.x, model, shocks)
+    regressors = find_regressors(batch, _without(model, shocks), *candidates, request)
+    again = np.array(sorted({*marked, *regressors.pvalues}))
+    if not request.shocks or not again.size:
+        return _Found(regressors.pvalues, {})
+    rest = replace(batch, x=batch.x - regressors.amounts)
+    explained = {series: shocks.get(series, []) for series in regressors.pvalues}
+    model = _refitted(rest.x, model, explained).take(again)
+    rest = rest.take(again)
+    found = _gather(rest, model, _mark(rest, model))
+    return _Found(regressors.pvalues, {int(again[row]): some for row, some in found.items()})
+
+
+def _mark(batch: Scaled, model: Airline) -> dict[int, list[Mark]]:
+    hourly = settling_of(batch.dates, batch.periods[0]) >= WITHIN_A_DAY
+    return find_marks(batch.x, model, np.where(hourly, _HOURLY_WARINESS, 1.0))
 
 
 def _find_clocks(batch: Scaled) -> dict[int, float]:
@@ -110,14 +174,6 @@ def _calendars(
         else None
         for series, dates in enumerate(batch.dates)
     ]
-
-
-def _rare(x: Array, calendars: Sequence[Columns | None], features: Array | None) -> Array:
-    rare = np.zeros(x.shape, dtype=bool) if features is None else rare_times(features)
-    for row, calendar in zip(rare, calendars, strict=True):
-        if calendar is not None:
-            row |= calendar.rare
-    return rare
 
 
 def _learn(batch: Scaled, marks: dict[int, list[Mark]]) -> dict[int, tuple[str, ...]]:
