@@ -69,8 +69,9 @@ def find_marks(x: Array, model: Airline, wariness: Array) -> dict[int, list[Mark
     score = entered[shifts, series, times]
     strength = score / scales[shifts, series]
     pvalue = np.minimum(2 * tries[series] * stdtr(dof[series], -np.abs(strength)), 1.0)
-    around = _scale_around(final, entered, model.periods, (shifts, series, times))
-    confirmed = np.abs(score) > threshold[series] * around
+    scores = final / scales[..., None], entered / scales[..., None]
+    noisier = _noisier(*scores, model.periods, (shifts, series, times))
+    confirmed = np.abs(strength) > threshold[series] * noisier
     marks: dict[int, list[Mark]] = {}
     fields = times, shifts.astype(bool), strength, pvalue, confirmed
     for one, *mark in zip(series.tolist(), *(field.tolist() for field in fields), strict=True):
@@ -108,21 +109,22 @@ def _peaks(strengths: Array, threshold: Array) -> Array:
     return chosen
 
 
-def _scale_around(
+def _noisier(
     final: Array, entered: Array, periods: Array, places: tuple[Array, Array, Array]
 ) -> Array:
-    """Return the scale that each mark must also beat: that of a noisy stretch, or season."""
+    """Return how much noisier than usual each mark's neighbours are, or its season."""
     shifts, series, times = (place[:, None] for place in places)
     length = final.shape[2]
 
-    def median_at(scores: Array, offsets: Array) -> Array:
+    def median_at(scores: Array, kind: Array | int, offsets: Array) -> Array:
         at = times + offsets
         inside = (at >= 0) & (at < length) & (offsets != 0)
-        sizes = np.where(inside, np.abs(scores[shifts, series, at.clip(0, length - 1)]), np.nan)
+        sizes = np.where(inside, np.abs(scores[kind, series, at.clip(0, length - 1)]), np.nan)
         return np.nan_to_num(quantile(sizes, 0.5)) / _NORMAL_MEDIAN
 
-    near = median_at(final, np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1))
+    near = median_at(final, shifts, np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1))
     cycles = np.arange(-_MOST_CYCLES, _MOST_CYCLES + 1)
     # The other marks count here, since what keeps happening in one season is no shock.
-    season = median_at(np.where(entered != 0, entered, final), periods[series] * cycles)
-    return np.asarray(np.maximum(near / _NEAR_SLACK, season / _SEASON_SLACK))
+    season = median_at(np.where(entered != 0, entered, final), 0, periods[series] * cycles)
+    season = np.where(season > _SEASON_SLACK**2, season, season / _SEASON_SLACK)
+    return np.asarray(np.maximum(near / _NEAR_SLACK, season))

@@ -20,6 +20,9 @@ from skseason.filters.scale import log_range
 
 # In standard deviations of the seasonal difference. Gaussian noise never gets this far.
 _OUTLYING = 6.0
+_NOISY_SEASON = 2.0
+# An outlier makes two large changes, which must not be the median.
+_CHANGES_FOR_A_SCALE = 7
 
 
 def tame(y: Array, sp: float) -> tuple[Array, Array]:
@@ -41,9 +44,10 @@ def tame(y: Array, sp: float) -> tuple[Array, Array]:
     if not doubted.any():
         return y, outliers
     excess = _excess(y[doubted] - drift[doubted] / lag * np.arange(y.shape[1]), lag)
-    outlying = np.abs(excess) > _OUTLYING * scale[doubted, None]
+    scales = _scale_by_season(change[doubted], scale[doubted], lag)
+    outlying = np.abs(excess) > _OUTLYING * scales
     tamed, outliers[doubted] = y.copy(), outlying.sum(axis=1)
-    tamed[doubted] -= outlying * (excess - np.sign(excess) * scale[doubted, None])
+    tamed[doubted] -= outlying * (excess - np.sign(excess) * scales)
     return tamed, outliers
 
 
@@ -57,6 +61,14 @@ def fit_filters(y: Array, recipes: Sequence[Recipe], bounds: Array | None = None
         return x
 
     return FilterBank.fit(y, recipes, tamed, log_range(y) if bounds is None else bounds)
+
+
+def _scale_by_season(change: Array, scale: Array, lag: int) -> Array:
+    """Return the scale at each time: that of its season, if that is clearly the larger."""
+    seasons = by_cycle(change, lag).mT
+    own = quantile(seasons, 0.5) / 0.675
+    noisy = (own > _NOISY_SEASON * scale[:, None]) & (count(seasons) >= _CHANGES_FOR_A_SCALE)
+    return np.where(noisy, own, scale[:, None])[:, np.arange(change.shape[1]) % lag]
 
 
 def _excess(y: Array, lag: int) -> Array:

@@ -86,6 +86,12 @@ def find_plans(batch: Scaled, request: Request, given: Sequence[list[Shock]]) ->
     return plans
 
 
+def find_shocks(batch: Scaled) -> dict[int, list[Shock]]:
+    """Find shocks alone."""
+    model = Airline.fit(batch.x, batch.working_periods)
+    return _gather(batch, model, _mark(batch, model))
+
+
 def _search(batch: Scaled, request: Request, breaks: Array) -> list[Plan]:
     clocks = _find_clocks(batch) if request.calendar else {}
     if clocks:

@@ -18,7 +18,7 @@ _SHIFT_STANDS = 3.0
 _RECOVERY = 0.5
 # A collapse of over a cycle is left out only if the pattern is this much worse in it, and if it
 # takes at most this share of the series. Otherwise it is two shifts, and its values still count.
-_DISTURBED, _LONGEST_SHARE = 1.5, 0.4
+_DISTURBED, LONGEST_SHARE = 1.5, 0.4
 # Marks that lie this close are one shock, or within a quarter of the time to settle.
 _TOGETHER = 2
 WITHIN_A_DAY = 12  # Only series of hours or less take this many steps to settle.
@@ -164,7 +164,7 @@ def _with_collapses(shocks: list[Shock], errors: Array, period: int, stop: int) 
         inside = errors[first : rise.first]
         # A value without an error was set aside, so it was far out.
         disturbed = np.mean(np.nan_to_num(inside, nan=3.0) ** 2) > _DISTURBED**2
-        if length <= _LONGEST_SHARE * stop and (length <= period or disturbed):
+        if length <= LONGEST_SHARE * stop and (length <= period or disturbed):
             joined = [*shocks[:start], Shock(COLLAPSE, first, rise.first - 1, fall.pvalue)]
             return _with_collapses(joined + shocks[end:], errors, period, stop)
     return shocks

@@ -7,7 +7,8 @@ import numpy as np
 from skseason._arrays import count, standardize
 from skseason._typing import Array
 from skseason.filters.factors import all_harmonics
-from skseason.policy.finding import Finding, Ground
+from skseason.periods.year import yearly_swing
+from skseason.policy.finding import Finding, Ground, recorded
 from skseason.policy.one_period import decide_period
 from skseason.policy.options import Options
 from skseason.policy.short import values_needed
@@ -34,19 +35,40 @@ def decide_added(
     options = replace(options, alpha=_ALPHA_SHARE * options.alpha, sinusoids=None)
     nothing = Finding(sp, Ground.NO_PATTERN)
     found = dict.fromkeys(range(len(y)), nothing)
-    nobs = count(y)
     x, rounding = standardize(y)
+    task = Task(x, sp, options, rounding, shared)
+    nobs = count(y)
     enough = (nobs >= _FEWEST_CYCLES * sp) & (rounding < 1)
-    tested = enough & (nobs >= values_needed(sp)) & (sp < _MANY * shorter)
-    if tested.any():
-        findings = decide_period(y[tested], sp, options, None, shared, heavy_tailed[tested])
-        found |= by_series(np.flatnonzero(tested), findings)
-    if (enough & ~tested).any():
-        if sp >= _MANY * shorter:
-            shared = (
-                (*shared, *all_harmonics(sp)[MOST_REGRESSED + 1 :]) if sp == int(sp) else shared
-            )
-        task = Task(x, sp, options, rounding, shared).take(enough & ~tested)
-        findings = find_pattern(task, task.fixed_model(), options.alpha)
-        found |= by_series(np.flatnonzero(enough & ~tested), findings)
+    if sp >= _MANY * shorter:
+        found |= _decide_year(task, np.flatnonzero(enough))
+    else:
+        tested = np.flatnonzero(enough & (nobs >= values_needed(sp)))
+        if tested.size:
+            findings = decide_period(y[tested], sp, options, None, shared, heavy_tailed[tested])
+            found |= by_series(tested, findings)
+        found |= _fixed_patterns(task, np.setdiff1d(np.flatnonzero(enough), tested))
     return [one if one.sinusoids or one.unit_roots else nothing for one in in_order(found)]
+
+
+def _decide_year(task: Task, members: Array) -> dict[int, Finding]:
+    if not members.size:
+        return {}
+    alpha = task.options.alpha
+    statistic, pvalue = yearly_swing(task.x[members], task.sp)
+    results = by_series(members, zip(statistic.tolist(), pvalue.tolist(), strict=True))
+    if task.whole:
+        finer = all_harmonics(task.sp)[MOST_REGRESSED + 1 :]
+        task = replace(task, shared=(*task.shared, *finer))
+    null = "no more power at the year's harmonics than between them"
+    return {
+        series: finding.with_evidence(recorded("F", null, *results[series], alpha))
+        for series, finding in _fixed_patterns(task, members[pvalue < alpha]).items()
+    }
+
+
+def _fixed_patterns(task: Task, members: Array) -> dict[int, Finding]:
+    if not members.size:
+        return {}
+    some = task.take(members)
+    findings = find_pattern(some, some.fixed_model(), task.options.alpha)
+    return by_series(members, (one._replace(ground=Ground.FEW_REPEATS) for one in findings))

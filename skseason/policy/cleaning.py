@@ -11,13 +11,14 @@ from skseason.effects.dates import Dates
 from skseason.effects.effect import OUTLIER, UNSETTLED, Effect, Holidays
 from skseason.effects.estimation import estimate
 from skseason.effects.features import Features
+from skseason.effects.proportional import find_falls
 from skseason.effects.records import effects_of
 from skseason.effects.scaled import Plan, Scaled
 from skseason.effects.search import find_plans
 from skseason.effects.shocks import Shock, masks_of, settling_of
 from skseason.effects.zeros import find_zero_runs
 from skseason.policy.options import Options
-from skseason.policy.scale import Scales, choose_scales
+from skseason.policy.scale import Scales, choose_scales, is_chosen
 
 # Up to this length an estimate stands in for a shock's values. A longer stretch of estimates
 # would look like a pattern without noise, so the tests skip it.
@@ -49,10 +50,19 @@ def clean(
     """Find the effects of (series, time) on the scale that suits each series."""
     request = options.effects
     given = _known_shocks(y, periods[0], dates, options)
-    usable = y
-    if any(given):
-        usable = np.where(masks_of(given, y.shape[1])[0], np.nan, y)
+    usable = _without(y, given)
     scales = choose_scales(usable, periods[0], options)
+    settled = ~scales.positive  # Whether the scale is final.
+    if request.shocks:
+        falls = find_falls(usable, scales.power, periods, dates)
+        for series, collapses in falls.collapses.items():
+            given[series] = sorted(given[series] + collapses, key=lambda shock: shock.first)
+        if falls.collapses:
+            usable = _without(y, given)
+            scales = choose_scales(usable, periods[0], options)
+        if is_chosen(periods[0], options):
+            scales.power[falls.logged], scales.ratio[falls.logged] = 0.0, np.nan
+            settled[falls.logged] = True
     found = Cleaned(y.copy(), scales, [()] * len(y), [None] * len(y))
     if not (request.calendar or request.shocks or any(given) or (features and request.features)):
         return found
@@ -67,7 +77,7 @@ def clean(
             break
         better = choose_scales(affected.values, periods[0], options)
         changed = better.power != scales.power[affected.members]
-        changed &= scales.positive[affected.members]
+        changed &= ~settled[affected.members]
         members = affected.members[changed]
         if not members.size:
             break
@@ -78,6 +88,10 @@ def clean(
 class _Affected(NamedTuple):
     members: Array
     values: Array  # Without their effects, but at the levels that they shifted to.
+
+
+def _without(y: Array, shocks: Sequence[list[Shock]]) -> Array:
+    return np.where(masks_of(shocks, y.shape[1])[0], np.nan, y) if any(shocks) else y
 
 
 def _known_shocks(

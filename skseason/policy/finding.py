@@ -28,6 +28,7 @@ class Ground(Enum):
     UNTESTABLE = auto()
     NO_PERIOD = auto()
     NO_PATTERN = auto()
+    FEW_REPEATS = auto()
     FIXED = auto()
     NOTHING_CARRIES_OVER = auto()
     FADES = auto()

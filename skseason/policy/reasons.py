@@ -26,6 +26,7 @@ _PLAIN = {
         "the sinusoids move: by the likelihood ratio, a unit root at each of them fits "
         "significantly better than a fixed pattern"
     ),
+    Ground.FEW_REPEATS: "the pattern is significant, and is held fixed since its cycles are few",
     Ground.ROOTS_GIVEN: "the unit roots were given, so they were not tested",
     Ground.SINUSOIDS_GIVEN: "no seasonal unit root was found, and the sinusoids were given",
 }

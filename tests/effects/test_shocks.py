@@ -212,3 +212,14 @@ def test_effects_are_the_same_alone_in_a_panel_and_after_saving():
 def test_effects_carry_the_rows_own_labels(index):
     y = scaled(monthly(sales().to_numpy()), 100, 101, 10).set_axis(index)
     assert decided(y, sp=12).effects[0].start == index[100]
+
+
+@pytest.mark.parametrize("months", [9, 24])
+def test_a_lasting_fall_takes_the_pattern_down_with_it(months):
+    y = scaled(sales(), -months, None, 0.3)
+    decision = decided(y)
+    assert (decision.kind, decision.effects[-1][:2]) == (
+        "deterministic",
+        ("level shift", y.index[-months]),
+    )
+    assert_allclose(ahead(y), 0.3 * YEAR, rtol=0.05)
