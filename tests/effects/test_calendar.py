@@ -21,7 +21,13 @@ BY_DAY = {
     "trading days": 40.0 * (DAYS.day_of_week < 5),
     "leap year": 120.0 * ((DAYS.month == 2) & (DAYS.day == 29)),
     "Easter": 25.0
-    * DAYS.isin([easter(y) - pd.Timedelta(days=k) for y in range(2000, 2020) for k in range(1, 9)]),
+    * DAYS.isin(
+        [
+            pd.Timestamp(easter(y)) - pd.Timedelta(days=k)
+            for y in range(2000, 2020)
+            for k in range(1, 9)
+        ]
+    ),
 }
 
 
