@@ -12,7 +12,7 @@ nav:
   - Global models: global-models.md
   - Inputs and limits: inputs.md
   - Saving: saving.md
-  - Pictures and examples: examples.md
+  - Words, components and pictures: examples.md
   - Methods: methods.md
   - Benchmarks: benchmarks.md
   - Coming from other tools: migrating.md

@@ -11,7 +11,11 @@ from tests.support import ROOT, data_path
 
 # For each example: the data files that it takes, and a pattern that its output matches.
 EXAMPLES = {
-    "quickstart": ([], r"unit root at period 12.*likelihood ratio.*seasonal naive"),
+    "quickstart": (
+        [],
+        r"none at period 12.*on Saturday.*deterministic at period 7.*stationary at period 4"
+        r".*\(1 − √3B \+ B²\).*collapse from March 1959 to May 1959.*unit root at period 12",
+    ),
     "gas_storage": (
         ["us_gas_storage_weekly.csv"],
         r"-25\.89.*Sinusoids\nA strong pattern repeats each year.*Seasonality: deterministic",
@@ -19,7 +23,7 @@ EXAMPLES = {
     "greek_inflation": (["greece_cpi_monthly.csv"], r"\(1 − B\)\(1 − √3B \+ B²\).*lags \(17, 24\)"),
     "retail_adjustment": (
         ["us_retail_442_nsa.csv", "us_retail_442_sa.csv"],
-        r"Raw: seasonal.*Adjusted: not seasonal",
+        r"Raw: seasonal.*Adjusted: not seasonal.*skseason +0\.[0-4]\d%",
     ),
     "outliers": ([], r"Cauchy +1\d\.\d% +[34]\.\d%"),
     "wrong_kind": ([], r"seasonal lag +dummies +both +skseason"),

@@ -36,6 +36,17 @@ def effect_sentences(effects: Sequence[Effect], days: float) -> list[str]:
     return lines + [_unsettled(one, days) for one in effects if one.name == UNSETTLED]
 
 
+def effects_phrase(effects: Sequence[Effect]) -> str:
+    """Count the effects of each sort, for a cell of a table."""
+    counts = Counter(one.name for one in effects if one.name in SHOCKS)
+    phrases = [name if n == 1 else f"{n} {name}s" for name, n in counts.items()]
+    if any(map(is_calendar, effects)):
+        phrases.append("calendar")
+    if any(one.name.startswith(FEATURE) for one in effects):
+        phrases.append("features")
+    return ", ".join(phrases)
+
+
 def is_calendar(effect: Effect) -> bool:
     """Say whether an effect is a part of the calendar."""
     return effect.name not in SHOCKS and not effect.name.startswith(FEATURE)

@@ -39,6 +39,15 @@ def pattern_sentences(decision: "Decision") -> list[str]:
     return lines
 
 
+def pattern_phrase(decision: "Decision") -> str:
+    """Give each pattern's strength and peak, for a cell of a table."""
+    return "; ".join(f"{_strength(one)}, peak {one.peak}" for one in decision.patterns)
+
+
+def _strength(pattern: Pattern) -> str:
+    return next(word for least, word in _STRENGTHS if pattern.strength >= least)
+
+
 def _what_repeats(part: "Part", pattern: Pattern | None, first: bool) -> str:
     verb = "seems to repeat" if part.status == "too_short" else "repeats"
     if not first:
@@ -49,7 +58,7 @@ def _what_repeats(part: "Part", pattern: Pattern | None, first: bool) -> str:
         verb += f" each {pattern.cycle}"
     if pattern is None or part.status == "too_short":
         return f"A pattern {verb}."
-    word = next(word for least, word in _STRENGTHS if pattern.strength >= least)
+    word = _strength(pattern)
     whole = "the movement around the trend" if first else "the movement that is left"
     return f"A {word} pattern {verb}: it explains {pattern.strength:.0%} of {whole}."
 

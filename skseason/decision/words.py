@@ -1,10 +1,13 @@
 """A decision in words."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from skseason._display import Summary
 from skseason.decision.effect_words import effect_sentences
+from skseason.decision.figures import listed
 from skseason.decision.pattern_words import pattern_sentences
 from skseason.filters.recipe import degree_of
 
@@ -12,8 +15,14 @@ if TYPE_CHECKING:
     from skseason.decision.decision import Decision, Part
 
 _SCALES = {0.5: "take square roots", 0.0: "take logarithms"}
+KIND_WORDS = {
+    "none": "no pattern",
+    "deterministic": "a fixed pattern",
+    "stationary": "a pattern that comes and goes",
+    "unit_root": "a moving pattern",
+}
 _HARMONICS_LISTED = 8
-_LONGEST_POLYNOMIAL = 90
+_LONGEST_POLYNOMIAL = 140
 # Three or more factors in a row, with the first and the last apart.
 _FACTORS = re.compile(r"(\([^()]*\))(?:\([^()]*\))+(\([^()]*\))")
 
@@ -42,6 +51,15 @@ def technical_sentences(decision: "Decision") -> list[str]:
     """Name the kind, and say why, and what the filter does."""
     kinds = "; ".join(map(_kind, decision.parts))
     return [f"Seasonality: {kinds}.", decision.reason, f"Filter: {_filter(decision)}."]
+
+
+def panel_sentence(decisions: Sequence["Decision"]) -> str:
+    """Count the kinds of many series, and those that could not be tested."""
+    counts = Counter(one.kind for one in decisions)
+    kinds = [f"{n:,} with {KIND_WORDS[kind]}" for kind, n in counts.most_common()]
+    text = f"{len(decisions):,} series: {listed(kinds)}."
+    untested = sum(one.status not in ("ok", "noiseless") for one in decisions)
+    return f"{text} {untested:,} could not be tested." if untested else text
 
 
 def short_polynomial(decision: "Decision") -> str:

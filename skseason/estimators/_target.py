@@ -20,6 +20,7 @@ from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState, fit_table
 from skseason.timeline.grid import check_distinct, too_long
+from skseason.timeline.kept import keep_table
 from skseason.timeline.rows import Rows
 from skseason.timeline.stamps import Stamps
 from skseason.timeline.table import stamps_in_column, stamps_of
@@ -60,6 +61,7 @@ class TargetEstimator(Versioned, Reporting, BaseEstimator):
         state, rows = fit_table(self, target, numeric_features(X) if explains else None)
         self._check_features(X, reset=True)
         self._state, self._training = state, rows.positions[0].copy()
+        self._times = keep_table(target)
         self._fingerprint = tuple(Fingerprint.of(X))
         self._columns = list(X.columns) if isinstance(X, pd.DataFrame) else None
         self._first_number = _first_number(stamps)

@@ -18,6 +18,7 @@ from skseason.fitted.pinning import Pin
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState, fit_table
+from skseason.timeline.kept import keep_table
 from skseason.timeline.rows import Rows
 from skseason.timeline.table import Table, time_column
 
@@ -242,6 +243,7 @@ class SeasonalFilter(Versioned, Reporting, OneToOneFeatureMixin, TransformerMixi
         state, rows = fit_table(self, table)
         check_columns(self, table, reset=True)
         self._state, self._training = state, rows.positions[0].copy()
+        self._times = keep_table(table)
         self.decisions_ = list(state.decisions)
         return rows
 

@@ -14,11 +14,13 @@ from skseason._typing import Harmonics, Periods
 from skseason.effects.request import Calendar, Shocks
 from skseason.exceptions import DataError, ParameterError
 from skseason.fitted.arguments import blank_warmup, store_arguments
+from skseason.fitted.frames import Layout
 from skseason.fitted.long_panel import LongPanel, check_names, read_values, settings_of
 from skseason.fitted.pinning import Pin
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
+from skseason.timeline.kept import keep
 from skseason.timeline.long import Frame, LongFrame
 
 # How mlforecast and statsforecast name the bounds of an interval.
@@ -251,6 +253,7 @@ class PanelFilter(Versioned, Reporting, BaseEstimator):
         blank_warmup(self.warmup)
         self._panel = LongPanel.fit(long, self.target_col, settings_of(self))
         self._columns = long.columns
+        self._times = keep(long.panel.stamps.labels)
 
     def _transform(self, long: LongFrame) -> Frame:
         rows = self._panel.rows(long.panel, read_values(long, self.target_col))
@@ -281,6 +284,9 @@ class PanelFilter(Versioned, Reporting, BaseEstimator):
     def _fitted_panel(self) -> LongPanel:
         check_is_fitted(self)
         return self._panel
+
+    def _layout(self) -> Layout:
+        return super()._layout()._replace(levels=[self.id_col, self.time_col], long=True)
 
     def _fitted_state(self) -> FilterState:
         return self._fitted_panel().state

@@ -11,11 +11,15 @@ from skseason._limits import LARGEST_DENSE_PERIOD
 from skseason._parameters import refuse
 from skseason._typing import Array
 from skseason.decision import words
+from skseason.decision.effect_words import effects_phrase
+from skseason.decision.pattern_words import pattern_phrase
 from skseason.filters.recipe import degree_of
+from skseason.fitted.frames import Layout, components_frame
 from skseason.fitted.state import FilterState
 from skseason.stats.qs import qs
 from skseason.stats.root_diagnostic import root_diagnostic
 from skseason.stats.sample import Sample
+from skseason.timeline.kept import Kept, kept_index
 
 _SERIES_IN_FULL = 3
 _FINDINGS = {
@@ -33,10 +37,18 @@ def summarize(state: FilterState) -> Summary:
     named = list(zip(state.names, state.decisions, strict=True))
     if len(named) <= _SERIES_IN_FULL:
         return Summary.joined([words.summary(one, f"Series {name}") for name, one in named])
-    columns = {"kind": "kind", "sp": "sp", "filter": "polynomial", "status": "status"}
-    table = {title: [getattr(one, name) for _, one in named] for title, name in columns.items()}
-    pairs = [sum(len(part.sinusoids) for part in one.parts) for _, one in named]
-    return Summary.of([], {"series": state.names, **table, "sinusoids": pairs})
+    decisions = state.decisions
+    table: dict[str, list[Any]] = {
+        "series": state.names,
+        "pattern": [pattern_phrase(one) for one in decisions],
+        "effects": [effects_phrase(one.effects) for one in decisions],
+        "kind": [one.kind for one in decisions],
+        "sp": [one.sp for one in decisions],
+        "filter": [words.short_polynomial(one) for one in decisions],
+        "status": [one.status for one in decisions],
+        "sinusoids": [sum(len(part.sinusoids) for part in one.parts) for one in decisions],
+    }
+    return Summary.of([words.panel_sentence(decisions)], table)
 
 
 def diagnose(state: FilterState, alpha: float) -> pd.DataFrame:
@@ -77,9 +89,13 @@ class Reporting:
     """The methods by which a fitted filter class explains itself."""
 
     alpha: float
+    _times: Kept = None  # The fitted time labels. Pickles of format version 1 lack them.
 
     def _fitted_state(self) -> FilterState:
         raise NotImplementedError
+
+    def _layout(self) -> Layout:
+        return Layout(kept_index(self._times))
 
     def summary(self) -> str:
         """Describe each series' decision, with its evidence.
@@ -102,6 +118,37 @@ class Reporting:
             are missing where there are fewer than three cycles, or no noise.
         """
         return diagnose(self._fitted_state(), self.alpha)
+
+    def components(self) -> pd.DataFrame:
+        """Split the fitted rows, and those of any update, into parts in the series' own units.
+
+        ``adjusted + seasonal + calendar`` is the series. A moving pattern is estimated from the
+        cycles on both sides, so an update revises the latest values, and these are no features
+        for a backtest: ``transform`` is what never looks ahead.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The seasonally ``adjusted`` series, the ``seasonal`` pattern of all periods, the
+            ``calendar``, and the ``shocks``, which are part of ``adjusted``. Before a launch and
+            after a discontinuation, the last three are 0.
+
+            The rows have the fitted index. With several columns, each part has a column for each.
+            A long frame gives a long frame, with a row for each value that was observed.
+
+        Examples
+        --------
+        >>> from sktime.datasets import load_airline
+        >>> from skseason import SeasonalFilter
+        >>> y = load_airline()
+        >>> parts = SeasonalFilter().fit(y).components()
+        >>> list(parts)
+        ['adjusted', 'seasonal', 'calendar', 'shocks']
+        >>> str(parts["seasonal"]["1960"].idxmax())
+        '1960-07'
+        """
+        state = self._fitted_state()
+        return components_frame(state, self._layout())
 
 
 def state_of(model: object) -> FilterState:

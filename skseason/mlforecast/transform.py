@@ -15,12 +15,14 @@ from skseason._typing import Array, Harmonics, Periods
 from skseason.effects.request import Calendar, Shocks
 from skseason.exceptions import DataError, MissingHistoryError
 from skseason.fitted.arguments import store_arguments
+from skseason.fitted.frames import Layout
 from skseason.fitted.long_panel import LongPanel, read_values, settings_of
 from skseason.fitted.pinning import Pin
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
 from skseason.forecast.floor import check_nonnegative
+from skseason.timeline.kept import keep
 from skseason.timeline.long import Frame, LongFrame
 from skseason.timeline.rows import Rows
 
@@ -111,6 +113,7 @@ class SeasonalTransform(Versioned, Reporting, BaseTargetTransform):
         rows = panel.rows(long.panel, read_values(long, self.target_col))
         z = panel.transform(rows)
         self._panel, self._signed = panel, _with_negatives(long, rows)
+        self._times = keep(long.panel.stamps.labels)
         return long.with_columns({self.target_col: z})
 
     def update(self, df: Frame) -> Frame:
@@ -178,6 +181,9 @@ class SeasonalTransform(Versioned, Reporting, BaseTargetTransform):
         if not hasattr(self, "_panel"):
             raise NotFittedError("This SeasonalTransform is not fitted yet. Fit its MLForecast.")
         return self._panel
+
+    def _layout(self) -> Layout:
+        return super()._layout()._replace(levels=[self.id_col, self.time_col], long=True)
 
     def _fitted_state(self) -> FilterState:
         return self._fitted_panel().state

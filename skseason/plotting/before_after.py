@@ -7,6 +7,7 @@ from scipy.signal import fftconvolve, welch
 
 from skseason._arrays import count, magnitude, mean, split_missing
 from skseason._typing import Array
+from skseason.decision.times import cycle_of
 from skseason.filters.recipe import cascade_of, degree_of
 from skseason.plotting._common import (
     BLUE,
@@ -21,6 +22,7 @@ from skseason.plotting._common import (
 )
 
 _CYCLES_SHOWN, _CYCLES_IN_A_SEGMENT, _MANY_ROOTS = 3, 8, 30
+_FAR_LONGER, _FEWEST_SEGMENTS = 12, 6
 
 
 def _centred(shown: Shown) -> list[tuple[Array, str, str]]:
@@ -52,11 +54,9 @@ def plot_acf(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     'lag'
     """
     shown, ax = select(model, series), axes(ax, "Autocorrelation", "lag")
-    longest = max(
-        part.sp
-        for part in shown.decision.parts
-        if part.sp < len(shown.before) or part.sp == shown.sp
-    )
+    periods = [sp for sp in shown.decision.periods if sp < len(shown.times)]
+    # Beside a far longer cycle, the shortest would be a solid band.
+    longest = max([shown.sp, *(sp for sp in periods if sp <= _FAR_LONGER * shown.sp)])
     lags = np.arange(1, min(max(round(_CYCLES_SHOWN * longest), 12) + 2, len(shown.before)))
     for x, colour, label in _centred(shown):
         products = fftconvolve(x, x[::-1])[len(x) - 1 :]
@@ -70,7 +70,11 @@ def plot_acf(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     band = 1.96 / np.sqrt(count(shown.after) or 1)
     ax.axhspan(-band, band, color=GREY, alpha=0.2, linewidth=0)
     if longest > 2:
-        ax.set_xticks(np.arange(0, lags.max(initial=1) + 1, longest).round())
+        ticks = np.arange(0, lags.max(initial=1) + 1, longest).round()
+        ax.set_xticks(ticks)
+        if cycle := cycle_of(shown.axis, longest):
+            names = [f"{n} {cycle}{'' if n == 1 else 's'}" for n in range(len(ticks))]
+            ax.set_xticklabels(["0", *names[1:]])
     else:
         whole_ticks(ax.xaxis)
     legend(ax)
@@ -99,12 +103,14 @@ def plot_spectrum(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     ['before', 'after', 'gain']
     """
     shown = select(model, series)
-    ax = axes(
-        ax, "Spectrum and gain", "harmonic" if shown.sp > 1 else "cycles per step", "decibels"
-    )
-    width = min(
-        max(round(_CYCLES_IN_A_SEGMENT * shown.decision.parts[-1].sp), 64), len(shown.before)
-    )
+    unit = "harmonic" if shown.sp > 1 else "cycles per step"
+    if cycle := cycle_of(shown.axis, shown.sp):
+        unit += f": cycles per {cycle}"
+    ax = axes(ax, "Spectrum and gain", unit, "decibels")
+    # A longer period gets finer detail, as long as there are a few segments to average.
+    length, periods = len(shown.times), shown.decision.periods
+    finest = min(_CYCLES_IN_A_SEGMENT * periods[-1], length / _FEWEST_SEGMENTS)
+    width = min(round(max(_CYCLES_IN_A_SEGMENT * shown.sp, finest, 64)), length)
     top = None
     for x, colour, label in _centred(shown):
         cycles, power = welch(x, nperseg=width, nfft=2 * width, return_onesided=True)

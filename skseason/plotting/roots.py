@@ -62,7 +62,7 @@ def plot_roots(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
             ax.scatter(
                 z.real,
                 z.imag,
-                size,
+                np.clip(700 / len(z), 8, 70) if verdict == "unit root" else size,
                 face,
                 marker=marker,
                 edgecolors=edge,
@@ -77,7 +77,7 @@ def plot_roots(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
         ax.scatter(
             roots_found.real,
             roots_found.imag,
-            size / 2,
+            max(size / 2, 14),
             "black",
             marker="x",
             linewidths=0.8,

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from skseason._arrays import mean
+from skseason._arrays import by_cycle, count, mean
 from skseason._typing import Array
 from skseason.plotting._common import (
     BLUE,
@@ -16,17 +16,29 @@ from skseason.plotting._common import (
     pyplot,
     select,
     whole_ticks,
+    width_for,
 )
+from skseason.plotting._time import Seasons, season_ticks, seasons_of, time_axis, x_values
 
 # More paths than this are drawn as an image.
 _MOST_PATHS = 12
+# Over more cycles than this, neighbours are averaged, or the paths would hide each other.
+_MOST_CYCLES = 60
+_CROWD = 1000
+_OUTLYING_PERCENTILE = 99
 
 
-def _folded(shown: Shown) -> Array:
-    """Lay the series out as (cycle, season). Each cycle starts on time, whole period or not."""
-    seasons, y = shown.seasons(), shown.before
-    times = np.round(np.arange(0, len(y) - 0.5, shown.sp)).astype(int)[:, None] + np.arange(seasons)
-    return np.asarray(np.r_[y, np.full(seasons, np.nan)][times])
+def _cycle_starts(shown: Shown, seasons: Seasons) -> Array:
+    """Return the column at which each cycle starts: on time, whole period or not."""
+    first = seasons.first - shown.sp if seasons.first else 0
+    return np.round(np.arange(first, len(shown.times) - 0.5, shown.sp)).astype(int)
+
+
+def _folded(y: Array, starts: Array, seasons: int) -> Array:
+    """Lay a series out as (cycle, season)."""
+    columns = starts[:, None] + np.arange(seasons)
+    inside = (columns >= 0) & (columns < len(y))
+    return np.where(inside, y[columns.clip(0, len(y) - 1)], np.nan)
 
 
 def plot_subseries(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
@@ -40,7 +52,7 @@ def plot_subseries(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     Returns
     -------
     matplotlib.axes.Axes
-        Season 1 is that of the first value.
+        Seasons go by their names. Without dates, season 1 is that of the first value.
 
     Examples
     --------
@@ -51,8 +63,9 @@ def plot_subseries(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     'season'
     """
     shown = select(model, series)
-    table = _folded(shown)
-    ax = axes(ax, "Seasonal subseries", "season", SCALES[shown.decision.power])
+    named = seasons_of(shown)
+    table = _folded(shown.values, _cycle_starts(shown, named), len(named.names))
+    ax = axes(ax, "Seasonal subseries", "season", shown.label)
     seasons = np.arange(1, table.shape[1] + 1)
     x = seasons + np.linspace(-0.4, 0.4, len(table))[:, None]
     # A row of NaN breaks the one line between seasons.
@@ -62,16 +75,16 @@ def plot_subseries(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
         x,
         y,
         color=BLUE,
-        linewidth=0.5 if many else 1.0,
-        alpha=0.7 if many else 1,
-        label="cycle by cycle",
+        linewidth=0.5 if many else min(width_for(table.size), 1.0),
+        alpha=0.5 if many or table.size > _CROWD else 1,
+        label=f"{named.cycle or 'cycle'} by {named.cycle or 'cycle'}",
     )
     means = np.where(np.isnan(table).all(axis=0), np.nan, mean(table.T))
     if many:
         ax.plot(seasons, means, color=VERMILION, linewidth=1.5, label="mean")
     else:
         ax.hlines(means, seasons - 0.45, seasons + 0.45, VERMILION, linewidth=2, label="mean")
-    whole_ticks(ax.xaxis)
+    season_ticks(ax.xaxis, named)
     legend(ax)
     return ax
 
@@ -80,7 +93,7 @@ def plot_season_paths(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     """Draw each season's path over the cycles, relative to each cycle's mean.
 
     Flat paths are a fixed pattern, and wandering ones a unit root. A long period is drawn as an
-    image, in which a fixed pattern makes even stripes.
+    image, in which a fixed pattern makes even stripes. Shocks and the calendar are taken out.
 
     Parameters
     ----------
@@ -90,7 +103,7 @@ def plot_season_paths(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     Returns
     -------
     matplotlib.axes.Axes
-        Season 1 is that of the first value.
+        Seasons go by their names. Without dates, season 1 is that of the first value.
 
     Examples
     --------
@@ -100,38 +113,53 @@ def plot_season_paths(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     >>> len(plot_season_paths(SeasonalFilter().fit(load_airline())).lines)
     12
     """
-    table = _folded(select(model, series))
-    if len(table) > 1 and np.isnan(table[-1, -1]):
-        table = table[:-1]  # The mean of part of a cycle is no level.
+    shown = select(model, series)
+    named = seasons_of(shown)
+    starts = _cycle_starts(shown, named)
+    table = _folded(shown.without_effects, starts, len(named.names))
+    # The mean of part of a cycle is no level.
+    whole = (starts >= 0) & (starts + table.shape[1] <= len(shown.times))
+    if whole.any():
+        table, starts = table[whole], starts[whole]
     table = table - mean(table)[:, None]
-    cycles, seasons = table.shape
-    ax = axes(ax, "Each season over the cycles", "cycle", "above the cycle's mean")
-    if seasons <= _MOST_PATHS:
-        colours = pyplot().get_cmap("viridis", seasons + 1)
-        for season, path in enumerate(table.T):
-            ax.plot(
-                np.arange(1, cycles + 1),
-                path,
-                color=colours(season),
-                linewidth=1.2,
-                linestyle=("-", "--")[season % 2],
-                label=str(season + 1),
-            )
-        legend(ax, 6)
+    cycle = named.cycle or "cycle"
+    above = f"above the {cycle}'s mean{SCALES[shown.decision.power]}"
+    ax = axes(ax, f"Each season over the {cycle}s", "", above)
+    x = np.arange(1, len(starts) + 2)
+    if shown.axis.days:
+        x = x_values(shown, shown.times[0] + np.r_[starts, starts[-1] + table.shape[1]])
     else:
-        reach = np.fmax.reduce(np.abs(table), axis=None, initial=1e-12)
-        box = 0.5, cycles + 0.5, 0.5, seasons + 0.5
-        image = ax.imshow(
-            table.T,
-            "PuOr_r",
-            vmin=-reach,
-            vmax=reach,
-            origin="lower",
-            aspect="auto",
-            extent=box,
-            interpolation="nearest",
-        )
-        ax.figure.colorbar(image, ax=ax, label=ax.get_ylabel())
-        ax.set_ylabel("season")
-    whole_ticks(ax.xaxis)
+        ax.set_xlabel("cycle")
+    if table.shape[1] <= _MOST_PATHS:
+        _draw_paths(ax, x[:-1], table, named)
+    else:
+        _draw_image(ax, x, table, named)
+    if shown.axis.days:
+        time_axis(ax, shown)
+    else:
+        whole_ticks(ax.xaxis)
     return ax
+
+
+def _draw_paths(ax: Any, x: Array, table: Array, named: Seasons) -> None:
+    paths, together = table.T, -(-len(table) // _MOST_CYCLES)
+    if together > 1:
+        grouped = by_cycle(paths, together)
+        paths, x = np.where(count(grouped), mean(grouped), np.nan), x[::together]
+        ax.set_title(f"{ax.get_title('left')}, {together} at a time", loc="left", fontsize="medium")
+    # Neighbours get like colours, and the styles tell them apart.
+    colours = pyplot().get_cmap("turbo")(np.linspace(0.05, 0.95, len(paths)))
+    for season, (path, name) in enumerate(zip(paths, named.names, strict=True)):
+        style = "--" if season % 2 else "-"
+        ax.plot(x, path, color=colours[season], linewidth=1.2, linestyle=style, label=name)
+    legend(ax, 7 if len(paths) == 7 else 6)
+
+
+def _draw_image(ax: Any, edges: Array, table: Array, named: Seasons) -> None:
+    reach = np.percentile(np.abs(np.nan_to_num(table)), _OUTLYING_PERCENTILE) or 1.0
+    rows = np.arange(table.shape[1] + 1) + 0.5
+    style = {"cmap": "PuOr_r", "vmin": -reach, "vmax": reach, "rasterized": True}
+    image = ax.pcolormesh(edges, rows, table.T, **style)
+    ax.figure.colorbar(image, ax=ax, label=ax.get_ylabel())
+    ax.set_ylabel("season")
+    season_ticks(ax.yaxis, named)

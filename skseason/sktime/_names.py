@@ -9,6 +9,7 @@ import pandas as pd
 
 from skseason._typing import Array
 from skseason.exceptions import DataError
+from skseason.fitted.frames import Layout
 from skseason.sktime._input import Given
 from skseason.timeline.panel import Panel
 
@@ -34,6 +35,14 @@ class Names:
         if len(self.columns) == 1:
             return self.instances
         return [(instance, column) for instance in self.instances for column in self.columns]
+
+    def layout(self, times: pd.Index | None) -> Layout:
+        """Describe the fitted frame, given its distinct time labels."""
+        if not self.is_panel:
+            return Layout(times)
+        first = self.instances[0]
+        unnamed = [None] * (len(first) + 1 if isinstance(first, tuple) else 2)
+        return Layout(times, self.levels or unnamed, self.columns)
 
     @cached_property
     def places(self) -> dict[Any, int]:

@@ -11,6 +11,7 @@ from skseason._parameters import refuse
 from skseason._typing import Harmonics, Periods
 from skseason.effects.request import Calendar, Shocks
 from skseason.fitted.arguments import store_arguments
+from skseason.fitted.frames import Layout
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
@@ -221,6 +222,10 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
         if isinstance(self.forecaster, BaseForecaster):
             return bool(self.forecaster.get_tag("capability:exogenous"))
         return True
+
+    def _layout(self) -> Layout:
+        timetable = self._batch.timetable
+        return timetable.names.layout(timetable.current.frame.index.unique(level=-1))
 
     def _fitted_state(self) -> FilterState:
         self.check_is_fitted()

@@ -17,6 +17,7 @@ from skseason.sktime._filters import features_in, fit_filters, fixed_periods
 from skseason.sktime._input import admit, admit_features
 from skseason.sktime._labelling import index_of_observed, paired
 from skseason.sktime._timetable import Timetable
+from skseason.timeline.kept import keep
 
 
 class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
@@ -106,6 +107,7 @@ class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
         filters = fit_filters(self, timetable, features)
         super().fit(given.frame.iloc[:, 0])
         self._filters, self._features = filters, features
+        self._times = keep(timetable.seen.frame.index)
         (decision,) = self.decisions_ = list(filters.decisions)
         self.d_, self.D_, self.sp_ = decision.d, decision.D, round(decision.parts[0].sp)
         return self

@@ -10,6 +10,7 @@ from skseason._typing import Array, Harmonics, Periods
 from skseason.effects.request import Calendar, Shocks
 from skseason.fitted.alignment import check_unlabelled
 from skseason.fitted.arguments import blank_warmup, store_arguments
+from skseason.fitted.frames import Layout
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
@@ -20,6 +21,7 @@ from skseason.sktime._input import PANDAS_MTYPES, Given, admit
 from skseason.sktime._names import Names
 from skseason.sktime._placing import Placing
 from skseason.sktime._timetable import Timetable
+from skseason.timeline.kept import keep, kept_index
 
 
 class _Omitted(Enum):
@@ -213,6 +215,8 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         self._training = timetable.first_positions if names.is_panel else positions
         self._filters = fit_filters(self, timetable, features_in(y, given, timetable))
         self._memory = Memory()
+        index = timetable.seen.frame.index
+        self._times = keep(index.unique(level=-1) if names.is_panel else index)
         self.decisions_ = list(self._filters.decisions)
 
     def _transform(self, X: Any, y: Any = _Omitted.Y) -> Any:
@@ -249,6 +253,10 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
     def _placing(self, composite: bool = False) -> Placing:
         names = Names(self._instances, self._columns, self._levels)
         return Placing(names, self._filters, self._training, self.unlabelled, composite)
+
+    def _layout(self) -> Layout:
+        names = Names(self._instances, self._columns, self._levels)
+        return names.layout(kept_index(self._times))
 
     def _fitted_state(self) -> FilterState:
         self.check_is_fitted()
