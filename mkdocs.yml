@@ -7,6 +7,7 @@ nav:
   - Getting started: index.md
   - Kinds of seasonality: kinds.md
   - How auto decides: auto.md
+  - Effects: effects.md
   - Pipelines and grids: pipelines.md
   - Many series: many-series.md
   - Global models: global-models.md

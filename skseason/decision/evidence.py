@@ -55,5 +55,5 @@ class Evidence(_Result):
             evidence.level = level
         return evidence
 
-    def _replace(self, **changes: Any) -> Self:  # type: ignore[misc]
+    def _replace(self, **changes: Any) -> Self:
         return type(self)(**{**self._asdict(), "level": self.level, **changes})

@@ -23,7 +23,7 @@ FORMAT_VERSION = 2
 _STATUSES = ("ok", "too_short", "constant", "noiseless", "empty", "invalid")
 _PART_FIELDS = ("sp", "unit_roots", "damping", "sinusoids", "shrinkage", "kind", "status")
 _FIELDS = ("difference", "difference_damping", "trend", "power", "D", "reason")
-_NEW_IN_VERSION_2 = {
+_NEW_IN_VERSION_2: dict[str, Any] = {
     "effects": [],
     "holidays": None,
     "added_periods": 0,

@@ -180,4 +180,4 @@ def _less_lags(columns: Array, phi: Array) -> Array:
 
 def _packed(array: Array) -> Array:
     """Give the compiled loops one layout, so that each is compiled once."""
-    return np.require(array, requirements="CW")
+    return np.require(array, requirements=["C", "W"])

@@ -9,6 +9,8 @@ from skseason.effects.effect import Label
 class Dates(Protocol):
     """The times of one series, where time 0 is its first column. Equal ones hash alike."""
 
+    def __hash__(self) -> int: ...
+
     @property
     def dated(self) -> bool:
         """Whether the rows have dates, even if too few to tell their step."""

@@ -8,10 +8,11 @@ import numpy as np
 
 from skseason._arrays import extent, groups
 from skseason._typing import Array
-from skseason.effects import selection, week
+from skseason.effects import selection
 from skseason.effects.airline import Airline
 from skseason.effects.amounts import FOREVER, UNSEEN, Amounts, CalendarAmounts, ClockAmounts
 from skseason.effects.calendar import PLAIN, Columns, calendar_columns, has_calendar
+from skseason.effects.clocks import local_week
 from skseason.effects.design import Design, designs
 from skseason.effects.effect import CLOCKS, DISCONTINUATION, FEATURE, LAUNCH, SHIFT, UNSETTLED
 from skseason.effects.features import standardized
@@ -91,7 +92,7 @@ def clock_amounts(batch: Scaled, members: Sequence[int]) -> tuple[Array, dict[in
         dates, stop = batch.dates[series], int(stops[series])
         if stop and dates.changes_clocks:
             offset = int(dates.clock_offsets(np.array([stop - 1]))[0])
-            clock = ClockAmounts(week.local_week(batch.x[series, :stop], dates), offset)
+            clock = ClockAmounts(local_week(batch.x[series, :stop], dates), offset)
             amounts[series] = clock.at(dates, 0, batch.x.shape[1])
             found[series] = clock._replace(week=clock.week * batch.unit[series])
     return amounts, found
@@ -143,7 +144,7 @@ def _regress(batch: Scaled, model: Airline, plans: Sequence[Plan]) -> _Regressio
     if not members.size:
         return found
     some, model = batch.take(members), model.take(members)
-    calendars = [_calendar(some, row, plans[series]) for row, series in enumerate(members)]
+    calendars = [_calendar(some, row, plans[series]) for row, series in enumerate(members.tolist())]
     features, spreads = None, np.zeros((len(members), 0))
     if some.features is not None:
         features, spreads = standardized(some.features.values, ~np.isnan(some.x))

@@ -69,8 +69,8 @@ def find_marks(x: Array, model: Airline, wariness: Array) -> dict[int, list[Mark
     score = entered[shifts, series, times]
     strength = score / scales[shifts, series]
     pvalue = np.minimum(2 * tries[series] * stdtr(dof[series], -np.abs(strength)), 1.0)
-    scores = final / scales[..., None], entered / scales[..., None]
-    noisier = _noisier(*scores, model.periods, (shifts, series, times))
+    units = scales[..., None]
+    noisier = _noisier(final / units, entered / units, model.periods, (shifts, series, times))
     confirmed = np.abs(strength) > threshold[series] * noisier
     marks: dict[int, list[Mark]] = {}
     fields = times, shifts.astype(bool), strength, pvalue, confirmed
@@ -120,7 +120,7 @@ def _noisier(
         at = times + offsets
         inside = (at >= 0) & (at < length) & (offsets != 0)
         sizes = np.where(inside, np.abs(scores[kind, series, at.clip(0, length - 1)]), np.nan)
-        return np.nan_to_num(quantile(sizes, 0.5)) / _NORMAL_MEDIAN
+        return np.asarray(np.nan_to_num(quantile(sizes, 0.5)) / _NORMAL_MEDIAN)
 
     near = median_at(final, shifts, np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1))
     cycles = np.arange(-_MOST_CYCLES, _MOST_CYCLES + 1)

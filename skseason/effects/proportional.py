@@ -37,13 +37,13 @@ def find_falls(y: Array, power: Array, periods: tuple[float, ...], dates: Sequen
     members = np.flatnonzero(_jumps(y, round(periods[0])))
     if not members.size:
         return Falls({}, members)
-    y, dates = y[members], [dates[series] for series in members]
+    y, dates = y[members], [dates[series] for series in members.tolist()]
     logs = Scaled.of(y, y, np.zeros(len(y)), periods, dates, None)
     found = find_shocks(logs)
     shortest = 2 * settling_of(dates, periods[0])
     collapses, shifted = {}, []
     for row, shocks in found.items():
-        depth, longest = np.log(_DEEP) / logs.unit[row], LONGEST_SHARE * count(y[row])
+        depth, longest = np.log(_DEEP) / logs.unit[row], LONGEST_SHARE * int(count(y[row]))
         stretches, lasting = _deep(shocks, depth, shortest[row], longest)
         if stretches:
             collapses[int(members[row])] = stretches

@@ -50,10 +50,10 @@ def effects_of(batch: Scaled, plans: Sequence[Plan], found: Estimates) -> list[t
             pairs.append(pair)
         for name, pvalue in plan.regressors.items():
             time, size = found.largest[series].get(name, (0, 0.0))
-            effect = Effect(name, dates.label(0), pvalue=_rounded(pvalue))
+            effect, pair = Effect(name, dates.label(0), pvalue=_rounded(pvalue)), (0.0, 0.0)
             if name.startswith(FEATURE):
                 effect, pair = effect._replace(size=size / _NUDGE), (_NUDGE, 0.0)
-            else:
+            elif size:
                 base = _first_value(level[time:])
                 pair = base + size, base
             effects.append((series, effect))
@@ -65,7 +65,7 @@ def effects_of(batch: Scaled, plans: Sequence[Plan], found: Estimates) -> list[t
         if effect.name.startswith(FEATURE):
             effect = effect._replace(size=(effect.size or 0.0) * change)
         elif effect.end is None and effect.name not in (LAUNCH, DISCONTINUATION):
-            effect = effect._replace(size=change)
+            effect = effect._replace(size=change or None)
         listed[series].append(effect._replace(size=_rounded(effect.size)))
     return [tuple(some) for some in listed]
 

@@ -3,6 +3,7 @@
 import calendar
 import re
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 import numpy as np
 
@@ -75,7 +76,7 @@ def weekday_of(days: Array) -> Array:
 def _rules_for(day: np.datetime64) -> list[str]:
     """Name a day's date, and its weekday in each week that holds it."""
     weekday = WEEKDAYS[int(weekday_of(np.asarray(day.astype(int))))]
-    firsts = [(day - back).item() for back in range(7)]
+    firsts: list[date] = (day - np.arange(7)).tolist()
     texts = [f"{first.day} {MONTHS[first.month - 1]}" for first in firsts]
     return [f"every {texts[0]}", *(f"every {weekday} from {text}" for text in texts)]
 

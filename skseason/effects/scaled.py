@@ -94,7 +94,7 @@ class Scaled:
         flat = x.reshape(len(x), -1) * self.unit[:, None] + self.centre[:, None]
         for value, members in groups(self.power.tolist()):
             flat[members] = restore(flat[members], value, self.bounds[members])
-        return flat.reshape(x.shape)
+        return np.asarray(flat.reshape(x.shape))
 
     def from_zero(self, series: int) -> float | None:
         """Return what turns a series' ``x`` into a quantity from zero up, if it is one."""

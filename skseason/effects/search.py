@@ -13,20 +13,22 @@ import numpy as np
 
 from skseason._arrays import count, extent
 from skseason._typing import Array
-from skseason.effects import week
 from skseason.effects.airline import CYCLES_NEEDED, Airline
 from skseason.effects.calendar import Columns, calendar_columns, has_calendar
+from skseason.effects.clocks import follows_local_clock
 from skseason.effects.effect import CLOCKS
 from skseason.effects.estimation import clock_amounts
 from skseason.effects.features import rare_times, usable_features
 from skseason.effects.marks import Mark, find_marks
 from skseason.effects.recurring import learn_holidays, without_recurring
-from skseason.effects.regressors import ALPHA, find_regressors
+from skseason.effects.regressors import find_regressors
 from skseason.effects.request import Request
 from skseason.effects.scaled import Plan, Scaled
 from skseason.effects.shocks import WITHIN_A_DAY, Shock, gather_shocks, masks_of, settling_of
 
 _FEWEST_VALUES = 16
+# In days. With less, an Easter that nobody asked about cannot be told from a shock.
+_TWO_YEARS = 700
 # The errors of hours and minutes have long tails by nature, so their shocks need more evidence.
 _HOURLY_WARINESS = 2.0
 
@@ -161,25 +163,27 @@ def _mark(batch: Scaled, model: Airline) -> dict[int, list[Mark]]:
     return find_marks(batch.x, model, np.where(hourly, _HOURLY_WARINESS, 1.0))
 
 
-def _find_clocks(batch: Scaled) -> dict[int, float]:
-    pvalues = {
-        series: week.follows_local_clock(batch.x[series], dates)
+def _find_clocks(batch: Scaled) -> dict[int, float | None]:
+    verdicts = {
+        series: follows_local_clock(batch.x[series], dates)
         for series, dates in enumerate(batch.dates)
         if dates.changes_clocks
     }
-    return {series: pvalue for series, pvalue in pvalues.items() if pvalue < ALPHA}
+    return {series: pvalue for series, (local, pvalue) in verdicts.items() if local}
 
 
 def _calendars(
     batch: Scaled, request: Request, learnt: dict[int, tuple[str, ...]]
 ) -> list[Columns | None]:
-    length = batch.x.shape[1]
-    return [
-        calendar_columns(dates, length, request.holidays, learnt.get(series, ()))
-        if request.calendar and has_calendar(dates)
-        else None
-        for series, dates in enumerate(batch.dates)
-    ]
+    calendars: list[Columns | None] = [None] * len(batch.x)
+    if not request.calendar:
+        return calendars
+    length, stops = batch.x.shape[1], extent(batch.x)[1].tolist()
+    for series, dates in enumerate(batch.dates):
+        if has_calendar(dates) and (request.holidays or stops[series] * dates.days >= _TWO_YEARS):
+            names = learnt.get(series, ())
+            calendars[series] = calendar_columns(dates, length, request.holidays, names)
+    return calendars
 
 
 def _learn(batch: Scaled, marks: dict[int, list[Mark]]) -> dict[int, tuple[str, ...]]:

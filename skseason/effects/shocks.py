@@ -73,7 +73,7 @@ def shift_sizes(x: Array, model: Airline, starts: Sequence[Sequence[int]]) -> tu
     some = np.flatnonzero([len(one) for one in starts])
     if not some.size:
         return sizes, strengths
-    padded = np.array([[*starts[i], *[length] * (most - len(starts[i]))] for i in some])
+    padded = np.array([[*starts[i], *[length] * (most - len(starts[i]))] for i in some.tolist()])
     steps = (np.arange(length) >= padded[..., None]).astype(float)
     model = model.take(some)
     columns, errors = model.whiten(steps), model.errors(x[some])

@@ -63,7 +63,7 @@ def _fit_batch(
     batch, faults = task
     decisions = list(fitting.decide(batch, work.options))
     logged = np.array([one.power == 0 for one in decisions])
-    negative = fitting.without_logarithm(batch, decisions, logged).any(axis=1)
+    negative = np.asarray(fitting.without_logarithm(batch, decisions, logged).any(axis=1))
     for series, (decision, fault) in enumerate(zip(decisions, faults, strict=True)):
         if fault is not None:
             decisions[series] = undecided(work.options.periods or (1,), fault)

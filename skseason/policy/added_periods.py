@@ -7,11 +7,11 @@ import numpy as np
 from skseason._arrays import count, standardize
 from skseason._typing import Array
 from skseason.filters.factors import all_harmonics
+from skseason.filters.short import values_needed
 from skseason.periods.year import yearly_swing
 from skseason.policy.finding import Finding, Ground, recorded
 from skseason.policy.one_period import decide_period
 from skseason.policy.options import Options
-from skseason.policy.short import values_needed
 from skseason.policy.steps.pattern import find_pattern
 from skseason.policy.task import Task, by_series, in_order
 from skseason.stats.likelihood.fixed import MOST_REGRESSED

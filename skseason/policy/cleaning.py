@@ -118,7 +118,7 @@ def _take_out(
     rows = np.flatnonzero([bool(plan.shocks or plan.regressors) for plan in plans])
     if not rows.size:
         return _Affected(rows, y[rows])
-    batch, plans, members = batch.take(rows), [plans[row] for row in rows], members[rows]
+    batch, plans, members = batch.take(rows), [plans[row] for row in rows.tolist()], members[rows]
     estimates = estimate(batch, plans)
     skipped = [[one for one in plan.shocks if _is_long(one)] for plan in plans]
     skip = masks_of(skipped, y.shape[1])[0]

@@ -34,7 +34,7 @@ def decide_batch(
 
     No decision depends on the other series.
     """
-    for one in {dates[series] for series in np.flatnonzero(count(y))}:
+    for one in {dates[series] for series in np.flatnonzero(count(y)).tolist()}:
         options.effects.check_dates(one)
     shortest = periods_for(y, [one.period for one in dates], options)
     added: list[tuple[float, ...]] = [()] * len(y)

@@ -37,7 +37,7 @@ def on_holidays(index, country="US", subdiv=None):
 
 
 @pytest.mark.parametrize("name", BY_DAY)
-@pytest.mark.parametrize("frequency", ["MS", "ME", "QS", "QE-NOV"])
+@pytest.mark.parametrize("frequency", ["MS", "ME", "QS", "QE"])
 def test_the_calendar_of_months_and_quarters_is_found_and_continued(name, frequency):
     truth = pd.Series(BY_DAY[name], DAYS).resample(frequency).sum()[1:-1]
     truth += np.resize(YEAR[:: 1 if frequency[0] == "M" else 3], len(truth))
@@ -137,6 +137,16 @@ def test_a_pattern_keeps_to_its_own_clock(stop, clock):
     y = (truth + noise(len(hours)))[:stop]
     assert ("change of clocks" in effects_of(y)) == (clock != "UTC")
     assert_allclose(ahead(y, 168), truth[len(y) : len(y) + 168], atol=2)
+
+
+@pytest.mark.parametrize("days", [33, 35, 39])
+def test_a_daily_pattern_keeps_its_hour_around_the_first_change_of_clocks(days):
+    hours = pd.date_range("2023-02-20", periods=24 * (days + 3), freq="h", tz="Europe/Berlin")
+    truth = pd.Series(10 * noise(24, seed=2)[hours.hour], hours)
+    y = (truth + noise(len(hours)))[:-72]
+    assert_allclose(ahead(y, 72), truth[-72:], atol=1.5)
+    assert not decided(y.tz_convert("UTC")[:800]).effects
+    assert not decided(y * 0 + noise(len(y))).effects
 
 
 def test_the_calendar_carries_on_through_an_update():
