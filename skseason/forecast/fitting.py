@@ -13,13 +13,14 @@ from skseason.forecast import autoregression
 from skseason.forecast.coefficients import Stack
 from skseason.forecast.ended import has_ended
 from skseason.forecast.features import filter_features
-from skseason.forecast.lags import Lags, cycle_length
+from skseason.forecast.lags import Lags, cycle_length, looks_like_a_day
 from skseason.forecast.noise import Noise, recent_mean
 from skseason.forecast.selection import explain
 
 _LATEST_ROWS = 50_000
-# A drift keeps half of its size where its squared t statistic is this.
-_DRIFT_DOUBT = 1.5
+# A drift keeps half of its size where its squared t statistic is this. A drift over some days or
+# weeks is mostly a passing spell, as of weather, so hours need far more.
+_DRIFT_DOUBT, _HOURLY_DRIFT_DOUBT = 1.5, 25.0
 # However persistent the errors look, the mean is no worse known than this allows.
 _LEAST_REVERSION = 0.05
 # With nothing else to go by, this share of the squared changes is taken for noise.
@@ -55,7 +56,7 @@ def fit_batch(
     spent = 2 * sinusoids + degrees - warm + np.count_nonzero(beta, axis=1)
     noise = Noise.fit(errors, stop, spent, _seasons(periods[0]), cycle_length(periods[-1]))
     start = warm if blank_warmup else np.zeros_like(warm)
-    level = _future_mean(z, errors, phi, roots)
+    level = _future_mean(z, errors, phi, roots, periods[0])
     # On a few values the filter has already weighed the drift.
     brief = np.array(list(map(is_brief, decisions, last - first)))
     if brief.any():
@@ -96,7 +97,7 @@ def _guarded(state: FilterState, deviation: Array, dof: Array) -> Array:
     return np.asarray(size * np.sqrt(weight * guess + (1 - weight) * (deviation / size) ** 2))
 
 
-def _future_mean(z: Array, errors: Array, phi: Array, roots: Array) -> Array:
+def _future_mean(z: Array, errors: Array, phi: Array, roots: Array, sp: float) -> Array:
     """Return the level, or the drift as far as it stands out from its own error.
 
     Behind two differences the mean would be an acceleration, which does not last.
@@ -105,7 +106,8 @@ def _future_mean(z: Array, errors: Array, phi: Array, roots: Array) -> Array:
     level = recent_mean(z, nobs)
     size = magnitude(z) + np.finfo(float).tiny
     reversion = np.maximum(1 - phi.sum(axis=1), _LEAST_REVERSION)
-    doubt = _DRIFT_DOUBT * mean((errors / size[:, None]) ** 2) / reversion**2 / nobs
+    doubt = mean((errors / size[:, None]) ** 2) / reversion**2 / nobs
+    doubt *= _HOURLY_DRIFT_DOUBT if looks_like_a_day(sp) else _DRIFT_DOUBT
     signal = (level / size) ** 2
     kept = np.divide(signal, signal + doubt, out=np.zeros(len(z)), where=signal > 0)
     return np.asarray(level * np.select([roots == 0, roots == 1], [1.0, kept], 0.0))

@@ -83,8 +83,13 @@ def cycle_length(period: float) -> int:
     return max(round(period), _LEAST_CYCLE)
 
 
+def looks_like_a_day(period: float) -> bool:
+    """Say whether a period is that of hours, or of equal parts of them."""
+    return period % _HOURS_A_DAY == 0
+
+
 def _with_the_week(periods: Sequence[float]) -> list[float]:
-    """Add the week to a period that looks like a day, since the filter may have left it in."""
-    if periods[0] % _HOURS_A_DAY:
+    """Add the week to a day, since the filter may have left it in."""
+    if not looks_like_a_day(periods[0]):
         return list(periods)
     return [*periods, _DAYS_A_WEEK * periods[0]]
