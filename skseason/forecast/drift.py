@@ -17,7 +17,7 @@ from skseason.filters.recipe import Recipe, cascade_of
 from skseason.forecast.lags import cycle_length
 
 # The share of a moving drift that lasts a cycle, and the prior odds that a drift or a level moves.
-_LASTING, _DRIFT_ODDS, _LEVEL_ODDS = 0.7, 3.0, 0.3
+_LASTING, _DRIFT_ODDS, _LEVEL_ODDS = 0.6, 3.0, 0.3
 _VERSION_1_ODDS = 10.0
 
 
