@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skseason.sktime import _labelling
 from skseason.sktime._features import Features
+from skseason.sktime._handover import outline, sorted_by_name
 from skseason.sktime._input import Foreign, Given, admit, admit_features, series_name
 from skseason.sktime._timetable import Placed, Timetable
 
@@ -31,19 +32,10 @@ def undone_on_error(estimator: object) -> Iterator[None]:
         raise
 
 
-def sorted_by_name(data: Any) -> Any:
-    """Sort a panel by its instances. sktime checks any other one instance at a time, and often."""
-    if not isinstance(getattr(data, "index", None), pd.MultiIndex):
-        return data
-    try:
-        return data.sort_index()
-    except TypeError:  # Names of mixed types have no order.
-        return data
-
-
 class Entrance(BaseForecaster):
     """sktime pairs series by position, and labels rows that have no labels from 0."""
 
+    _tags: ClassVar[dict[str, Any]] = {}  # So that a subclass's other parent keeps its own.
     _foreign: Foreign | None = None
 
     def _seen(self) -> tuple[Timetable, Features | None]:
@@ -58,14 +50,30 @@ class Entrance(BaseForecaster):
         """Do nothing: sktime only takes note of the data, and :meth:`fit` goes on to learn."""
         return self
 
+    def _advance(self, rows: Placed, X: pd.DataFrame | None, update_params: bool) -> None:
+        """Take in new rows."""
+        raise NotImplementedError
+
+    def _update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
+        """Do nothing: likewise, :meth:`update` goes on to advance."""
+        return self
+
+    def _predict_interval(
+        self, fh: ForecastingHorizon, X: pd.DataFrame | None, coverage: list[float]
+    ) -> pd.DataFrame:
+        alpha = [0.5 + side * share / 2 for share in coverage for side in (-1, 1)]
+        bounds = self._predict_quantiles(fh, X, alpha)
+        columns = bounds.columns.unique(0), coverage, ["lower", "upper"]
+        return bounds.set_axis(pd.MultiIndex.from_product(columns), axis=1)
+
     def _note(self, y: Any, X: pd.DataFrame | None, fh: Any) -> None:
         """Have sktime reset this forecaster, and record the cutoff, horizon and container."""
-        super().fit(sorted_by_name(y), sorted_by_name(X), fh)
+        super().fit(outline(y), sorted_by_name(X), fh)
 
     def _takes_features(self) -> bool:
         raise NotImplementedError
 
-    def _expect(self, y: pd.Series | pd.DataFrame) -> None:
+    def _expect(self, y: Any) -> None:
         """Prepare for new rows in this container."""
 
     def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:
@@ -127,11 +135,13 @@ class Entrance(BaseForecaster):
         current = self._seen()[0].current
         ends = current.ends()
         idle = ends[~np.isin(current.instance[ends], rows.instance)]
-        frame = current.take(idle).overlaid(rows).frame if idle.size else rows.frame
-        y = given.for_sktime(frame)
+        if idle.size:
+            rows = current.take(idle).overlaid(rows)
+        y = given.for_sktime(rows.frame)
         with undone_on_error(self):
             self._expect(y)
-            super().update(sorted_by_name(y), sorted_by_name(X), update_params)
+            super().update(outline(y), sorted_by_name(X), update_params)
+            self._advance(rows, X, update_params)
             self._foreign = given.foreign
         return self
 

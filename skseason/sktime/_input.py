@@ -90,7 +90,10 @@ def admit(data: Any, name: str, levels: list[Any] | None = None) -> Given:
 def admit_features(X: Any, levels: list[Any] | None = None) -> Given:
     """Do the same for exogenous rows, whose values stay as they are."""
     if isinstance(X, list | tuple) and not any(isinstance(item, pd.DataFrame) for item in X):
-        raise TypeError(f"X must be in an sktime format, such as a DataFrame, but got {X!r:.60}.")
+        raise TypeError(
+            f"X has an unsupported type, {type(X).__name__}. Pass a DataFrame or an array, in an "
+            "sktime compatible format."
+        )
     source, foreign = _converted(X, "X")
     if is_polars(source, "DataFrame"):
         frame = pd.DataFrame({column.name: column.to_numpy() for column in source})
@@ -115,8 +118,8 @@ def _converted(data: Any, name: str) -> tuple[Any, Foreign | None]:
     valid, _, metadata = check_is_scitype(data, _SCITYPES, return_metadata=["mtype"])
     if not valid:
         raise TypeError(
-            f"{name} must be a series, or a panel or hierarchy in an sktime format, but this "
-            f"{type(data).__name__} is neither. sktime.datatypes.check_raise can say why."
+            f"{name} has an unsupported type: this {type(data).__name__} is no series, panel or "
+            "hierarchy in an sktime compatible format. sktime.datatypes.check_raise can say why."
         )
     foreign = Foreign(metadata["mtype"])
     scitype = metadata["scitype"]
@@ -125,7 +128,7 @@ def _converted(data: Any, name: str) -> tuple[Any, Foreign | None]:
 
 def _is_ours(data: Any) -> bool:
     if isinstance(data, list | tuple):
-        return not any(isinstance(item, pd.DataFrame) for item in data[:1])
+        return bool(data) and not isinstance(data[0], pd.DataFrame)
     if isinstance(data, pd.DataFrame):
         return data.empty or not isinstance(data.iat[0, 0], pd.Series | np.ndarray)
     if is_polars(data, "DataFrame"):

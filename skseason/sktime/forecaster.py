@@ -19,12 +19,13 @@ from skseason.forecast.floor import check_nonnegative
 from skseason.forecast.model import Forecast
 from skseason.sktime import _frames, _version_1
 from skseason.sktime._batch import Batch
-from skseason.sktime._entrance import Entrance, sorted_by_name
+from skseason.sktime._entrance import Entrance
 from skseason.sktime._features import Features
 from skseason.sktime._filters import fixed_periods
+from skseason.sktime._handover import sorted_by_name
 from skseason.sktime._input import PANDAS_MTYPES
 from skseason.sktime._pooled import Pooled
-from skseason.sktime._timetable import Horizon, Timetable
+from skseason.sktime._timetable import Horizon, Placed, Timetable
 
 
 class SeasonalForecaster(Versioned, Reporting, Entrance):
@@ -160,11 +161,9 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
         check_nonnegative(self.nonnegative)
         self._hold(Batch.fit(self, Timetable.of(y, fixed_periods(self)), X, fh))
 
-    def _update(self, y: Any, X: pd.DataFrame | None = None, update_params: bool = True) -> Self:
-        batch = self._batch
-        frame = pd.DataFrame(y).set_axis(batch.timetable.names.columns, axis=1)
-        advance = batch.refitted if update_params else batch.carried_forward
-        return self._hold(advance(self, batch.timetable.place(frame, "y"), X, self._fh))
+    def _advance(self, rows: Placed, X: pd.DataFrame | None, update_params: bool) -> None:
+        advance = self._batch.refitted if update_params else self._batch.carried_forward
+        self._hold(advance(self, rows, X, self._fh))
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> pd.DataFrame:
         forecast, horizon = self._forecast(fh, X, spread=False)
@@ -212,11 +211,11 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
     def _seen(self) -> tuple[Timetable, Features | None]:
         return self._batch.timetable, self._batch.features
 
-    def _expect(self, y: pd.Series | pd.DataFrame) -> None:
+    def _expect(self, y: Any) -> None:
         # sktime cannot join a Series to the frame that it remembers, or the other way round.
         if getattr(self, "_y", None) is not None:
             frame = pd.DataFrame(self._y)
-            self._y = frame if isinstance(y, pd.DataFrame) else frame.iloc[:, 0].rename(y.name)
+            self._y = frame.iloc[:, 0].rename(y.name) if isinstance(y, pd.Series) else frame
 
     def _takes_features(self) -> bool:
         if isinstance(self.forecaster, BaseForecaster):

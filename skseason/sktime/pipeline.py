@@ -1,7 +1,7 @@
 """The pipeline that ``*`` builds from a seasonal filter and a forecaster."""
 
 from copy import deepcopy
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -90,11 +90,8 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         for _, step in self.transformers_post_:
             y = step.fit_transform(X=y, y=X)
 
-    def _update(
-        self, y: pd.DataFrame, X: pd.DataFrame | None = None, update_params: bool = True
-    ) -> Self:
+    def _advance(self, rows: Placed, X: pd.DataFrame | None, update_params: bool) -> None:
         before = self._timetable
-        rows = before.place(y, "y")
         self._timetable = before.extended(rows)
         if self._features is not None:
             self._features = self._features.with_labelled(X, before)
@@ -102,12 +99,12 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         # Copies are updated, so that an error changes nothing.
         self.steps_ = deepcopy(self.steps_)
         X = self._features_for(rows, passed=X is not None)
-        super()._update(y, None if X is None else X.set_axis(y.index), update_params)
+        X = None if X is None else X.set_axis(y.index)
+        TransformedTargetForecaster._update(self, y, X, update_params)
         if before.has_later_rows or self._timetable.has_later_rows:
             self._rebuild_forecaster(update_params)
         if update_params:
             self._fitted = self.forecaster_, self._timetable.cutoffs
-        return self
 
     def _rebuild_forecaster(self, refit: bool) -> None:
         """Show the forecaster just the rows up to the cutoff. Some would use the later ones."""
@@ -147,14 +144,6 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         if self._filter_place() is None:
             return super()._predict_quantiles(fh, X, alpha)
         return self._run().quantiles(fh, X, alpha)
-
-    def _predict_interval(
-        self, fh: ForecastingHorizon, X: pd.DataFrame | None, coverage: list[float]
-    ) -> pd.DataFrame:
-        alpha = [0.5 + side * share / 2 for share in coverage for side in (-1, 1)]
-        bounds = self._predict_quantiles(fh, X, alpha)
-        columns = bounds.columns.unique(0), coverage, ["lower", "upper"]
-        return bounds.set_axis(pd.MultiIndex.from_product(columns), axis=1)
 
     def _predict_var(
         self, fh: ForecastingHorizon, X: pd.DataFrame | None = None, cov: bool = False

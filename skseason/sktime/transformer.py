@@ -15,8 +15,9 @@ from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
 from skseason.sktime._composites import Memory, Moved
-from skseason.sktime._entrance import sorted_by_name, undone_on_error
+from skseason.sktime._entrance import undone_on_error
 from skseason.sktime._filters import features_in, fit_filters, fixed_periods
+from skseason.sktime._handover import outline
 from skseason.sktime._input import PANDAS_MTYPES, Given, admit
 from skseason.sktime._names import Names
 from skseason.sktime._placing import Placing
@@ -122,7 +123,7 @@ class SeasonalTransformer(Versioned, Reporting, BaseTransformer):
         """
         given = admit(X, "X")
         with undone_on_error(self):
-            super().fit(sorted_by_name(given.frame))
+            super().fit(outline(given.frame))
             self._learn(given, y)
         return self
 

@@ -237,3 +237,14 @@ def test_covariances_of_a_panel():
     alone = SeasonalForecaster().fit(SERIES["c"])
     found = fitted.predict_var([1, 13], cov=True).loc["c"]
     assert_frame_equal(found, alone.predict_var([1, 13], cov=True))
+
+
+@pytest.mark.parametrize("container", [pd.DataFrame, np.asarray])
+def test_many_columns(container):
+    values = wave(60, 12)[:, None] + noise(60, 20) + np.arange(20)
+    fitted = SeasonalForecaster(sp=12).fit(container(values[:48]))
+    assert np.shape(fitted.predict(STEPS)) == (2, 20)
+    alone = SeasonalForecaster(sp=12).fit(values[:, 19])
+    assert_allclose(
+        fitted.update(values[48:]).predict_interval()[19], alone.predict_interval(STEPS)
+    )
