@@ -1,6 +1,7 @@
 """All the series behind a forecaster: their filters, their models, and their forecast."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -93,6 +94,14 @@ class Batch:
         if unplaced.any():
             inner = inner.with_first_values(training, feed, unplaced)
         return replace(batch, inner=inner.moved(training, feed, before, changed))
+
+    @cached_property
+    def cache(self) -> dict[str, pd.DataFrame]:
+        """What was derived from this batch on demand. It is not saved."""
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
     def stop(self) -> Array:

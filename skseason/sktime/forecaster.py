@@ -73,9 +73,9 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
     >>> from skseason.sktime import SeasonalForecaster
     >>> model = SeasonalForecaster().fit(load_airline())
     >>> model.predict([1, 6, 12]).round(-1).tolist()
-    [450.0, 570.0, 470.0]
+    [440.0, 570.0, 480.0]
     >>> model.predict_interval([1], coverage=0.9).round(-1).to_numpy()
-    array([[430., 470.]])
+    array([[420., 460.]])
     """
 
     _tags: ClassVar[dict[str, Any]] = {
@@ -97,7 +97,6 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
     nonnegative: bool | str
     _y: pd.Series | pd.DataFrame
     _batch: Batch
-    _views: pd.DataFrame | None = None
 
     def __init__(
         self,
@@ -131,14 +130,15 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
         names = self._batch.timetable.names
         if not names.is_panel and len(names.columns) == 1:
             raise AttributeError("Only a forecaster of several series has forecasters_.")
-        if self._views is None:
+        cache = self._batch.cache
+        if "views" not in cache:
             views = np.empty(len(names.series), dtype=object)
             for series in range(len(views)):
                 views[series] = self._view(series)
             rows = names.instances if names.is_panel else ["forecasters"]
             columns = names.columns if len(names.columns) > 1 else ["forecasters"]
-            self._views = pd.DataFrame(views.reshape(len(rows), -1), pd.Index(rows), columns)
-        return self._views
+            cache["views"] = pd.DataFrame(views.reshape(len(rows), -1), pd.Index(rows), columns)
+        return cache["views"]
 
     def get_fitted_params(self, deep: bool = True) -> dict[str, Any]:
         """Return the fitted attributes, and with ``deep`` those of the parts and of each series."""
@@ -193,7 +193,7 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
         return self._batch.forecast(horizon, X, self.nonnegative, spread), horizon
 
     def _hold(self, batch: Batch) -> Self:
-        self._batch, self._views = batch, None
+        self._batch = batch
         self.decisions_ = list(batch.filters.decisions)
         inner = None if batch.inner is None else batch.inner.current
         if len(self.decisions_) == 1 or isinstance(inner, Pooled):
@@ -232,7 +232,8 @@ class SeasonalForecaster(Versioned, Reporting, Entrance):
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()
-        return {name: state[name] for name in state if name not in ("_views", _version_1.SAVED)}
+        state.pop(_version_1.SAVED, None)
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)

@@ -299,3 +299,57 @@ def test_time_zones_are_converted_and_never_assumed():
 def test_an_inner_models_complaint_is_explained():
     with pytest.raises(ValueError, match="can be negative"):
         SeasonalForecaster(ThetaForecaster()).fit(AIRLINE)
+
+
+def test_residuals_keep_their_rows_and_the_horizon():
+    spaced = AIRLINE.set_axis(pd.RangeIndex(0, 720, 5))
+    model = SeasonalForecaster(sp=12).fit(spaced, fh=[2])
+    expected = SeasonalForecaster(sp=12).fit(AIRLINE.to_numpy()).predict_residuals()
+    assert model.predict_residuals().index.equals(spaced.index)
+    assert_allclose(model.predict_residuals(), np.ravel(expected))
+    assert model.predict().index.tolist() == [725]
+
+
+def test_rows_that_count_from_zero_and_repeat_the_history_are_not_appended():
+    y = AIRLINE.reset_index(drop=True)
+    revised = y[:130].mask(y.index[:130] == 50, 200.0)
+    expected = SeasonalForecaster(sp=12).fit(revised).predict([1])
+    for rows in (revised, revised.to_numpy()):
+        found = SeasonalForecaster(sp=12).fit(y[:120]).update(rows).predict([1])
+        assert found.index.tolist() == [130]
+        assert_allclose(found, expected)
+    zeros = SeasonalForecaster(sp=12).fit(np.zeros(30)).update(np.zeros(30))
+    assert zeros.cutoff[0] == 59
+    with pytest.warns(AlignmentWarning, match="taken to follow"):
+        assert zeros.update(pd.Series([0.0])).cutoff[0] == 60
+
+
+@pytest.mark.parametrize("steps", [39, 40, 41])
+def test_unlabelled_features_of_any_length(steps):
+    X, fh = noise(81, 1), np.arange(1, steps + 1)
+    model = SeasonalForecaster(sp=4).fit(10 * X[:40, 0] + 50, X[:40])
+    for given in (X[40 : 40 + steps], X[: 40 + steps], X[40:], X):
+        assert_allclose(np.ravel(model.predict(fh, given)), 10 * X[40 : 40 + steps, 0] + 50)
+
+
+def test_features_that_the_inner_forecaster_ignores_are_never_needed():
+    model = SeasonalForecaster(NaiveForecaster()).fit(WALK[:200], PRICE[:200])
+    blind = SeasonalForecaster(NaiveForecaster()).fit(WALK[:200])
+    model.update(WALK[200:210], PRICE[200:210], update_params=False)
+    assert model.predict([1]).equals(blind.update(WALK[200:210], None, False).predict([1]))
+
+
+@pytest.mark.parametrize("name", ["sales", None])
+def test_results_carry_the_name(name):
+    model = SeasonalForecaster().fit(AIRLINE[:120].rename(name))
+    assert model.update(AIRLINE[120:].rename("other")).predict([1]).name == name
+    frames = model.predict_quantiles([1]), model.predict_interval([1]), model.predict_var([1])
+    assert {frame.columns.get_level_values(0)[0] for frame in frames} == {name or 0}
+
+
+def test_update_predict_takes_rows_without_labels():
+    model = SeasonalForecaster(sp=12).fit(AIRLINE[:120])
+    folds = ExpandingWindowSplitter(fh=[1], initial_window=1)
+    found = model.update_predict(AIRLINE[120:124].to_numpy(), folds, update_params=False)
+    assert found.equals(model.update_predict(AIRLINE[120:124], folds, update_params=False))
+    assert found.index.equals(AIRLINE.index[121:124])
