@@ -15,9 +15,6 @@ from skseason.stats.likelihood.fixed import FixedModel
 
 TITLE = "F"
 NULL = "no seasonal pattern"
-# Each estimated lag inflates the statistics by this much over the degrees of freedom. It is 2 to
-# first order; by simulation, the F distributions below already allow for part of that.
-_INFLATION = 1.5
 
 
 @dataclass(frozen=True)
@@ -76,7 +73,9 @@ class HarmonicTests:
         in_use = lags <= order[:, None]
         own_dof = dof[:, None] / (1 + 2 * in_use @ cosines**2)
         joint_dof = dof / (1 + 2 * in_use @ (cosines @ sizes / total) ** 2)
-        inflation = 1 + _INFLATION * order / dof
+        # To first order, each lag also inflates the statistics by 2 / dof. With few harmonics,
+        # simulation shows that the smaller degrees of freedom already allow for that.
+        inflation = 1 + 2 * order / dof * max(1 - 3 / (total + 1), 0)
 
         statistic = wald.sum(axis=1) / total / inflation
         numerator_dof = np.maximum(total / inflation / unevenness, 1)
