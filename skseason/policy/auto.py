@@ -49,8 +49,11 @@ def decide_automatically(task: Task, heavy_tailed: Array) -> list[Finding]:
     findings = []
     for series, pattern in enumerate(patterns):
         finding = movements[series].added_to(pattern)
-        for step in (fading, all_roots, some_roots):
-            if series in step:
-                finding = step[series].added_to(finding)
+        if series in fading:
+            finding = fading[series].added_to(finding)
+        if series in some_roots:  # The other harmonics keep their sinusoids.
+            finding = some_roots[series].added_to(finding)
+        elif series in all_roots:
+            finding = all_roots[series].added_to(finding)
         findings.append(finding)
     return findings

@@ -65,6 +65,16 @@ def test_a_seasonal_autoregression_is_stationary(sp):
     assert fading["reason"].str.contains("DHF").all()
 
 
+def test_harmonics_beside_a_root_keep_their_fixed_pattern():
+    fixed_part = 4 * np.cos(np.arange(240) * np.pi / 2)[:, None]
+    table = decide(
+        fixed_part + autoregress(noise(240, 50), UnitRootFilter(12, [1]).coefficients), 12
+    )
+    found = table[[roots == (1,) for roots in table["unit_roots"]]]
+    assert len(found) > 35
+    assert all(3 in harmonics for harmonics in found["sinusoids"])
+
+
 def test_damping_goes_to_zero_for_the_textbook_model_and_finds_the_airlines():
     walks = decide(seasonal_walk(noise(240, COUNT), 12), 12)
     assert share([one.polynomial for one in walks["decision"]], "1 − B¹²") > 0.9
