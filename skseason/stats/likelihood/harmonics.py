@@ -15,6 +15,9 @@ from skseason.stats.likelihood.fixed import FixedModel
 
 TITLE = "F"
 NULL = "no seasonal pattern"
+# A noisy season's variance is understated once it is shrunk, and its largest values are taken out
+# as outliers. Raising Box's divisor to this power, found by simulation, makes up for that.
+_UNEVENNESS_POWER = 1.4
 
 
 @dataclass(frozen=True)
