@@ -28,11 +28,16 @@ def seconds(work, repeats=3):
 def panel(length, count):
     """Return a long frame of months, and the row that follows for each series."""
     dates = pd.date_range(end="2020-01", periods=length + 1, freq="MS")
+    y = mixture(length + 1, count).T
+    # A quarter of the series have a trading-day effect, and a tenth an outlier.
+    first, after = (one.to_numpy("datetime64[D]") for one in (dates, dates.shift()))
+    y[::4] += 2 * (np.busday_count(first, after) - 5 / 7 * dates.days_in_month.to_numpy())
+    y[::10, -20] += 15
     frame = pd.DataFrame(
         {
             "unique_id": np.repeat(np.arange(count), length + 1),
             "ds": np.tile(dates, count),
-            "y": mixture(length + 1, count).T.ravel(),
+            "y": y.ravel(),
         }
     )
     return frame[frame["ds"] < dates[-1]], frame[frame["ds"] == dates[-1]]
@@ -67,15 +72,21 @@ def by_shape(measure, shapes):
     return pd.DataFrame(rows).T.rename_axis("Length × series")
 
 
-def main(count):
-    PanelFilter().fit(panel(60, 40)[0])  # Loads the tables of p-values.
-    show("One new row for each series", by_shape(in_use, [(60, count), (600, count)]), 1)
-    table = by_shape(fitting, [(120, count // 10), (120, count), (1200, count // 10)])
-    show("`fit_transform`", table.join(table / table.iloc[0], rsuffix=", ratio"), 1)
+def updates():
+    show("One new row for each series", by_shape(in_use, [(60, 10_000), (600, 10_000)]), 1)
+
+
+def scaling():
+    PanelFilter().fit(panel(120, 200)[0])  # Loads the tables and the compiled code.
+    table = by_shape(fitting, [(120, 200), (120, 2000), (1200, 200)])
+    show("`fit_transform`", table.join((table / table.iloc[0]).add_suffix(", ratio")), 1)
 
 
 if __name__ == "__main__":
+    parts = {"updates": updates, "scaling": scaling}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("series", nargs="?", type=int, default=10_000)
+    parser.add_argument("part", nargs="?", choices=parts)
+    chosen = parser.parse_args().part
     with threadpool_limits(1):
-        main(parser.parse_args().series)
+        for part in [parts[chosen]] if chosen else parts.values():
+            part()

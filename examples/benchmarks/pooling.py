@@ -16,6 +16,7 @@ from scipy.signal import lfilter
 
 from skseason import PanelFilter
 from skseason.exceptions import UndecidedWarning
+from skseason.policy.pooled_movement import group_movement, log_likelihoods
 
 YEARS, MEMBERS = 12, 20
 PATTERN = 3 * np.sin(np.arange(12) * np.pi / 6) + 2 * np.cos(np.arange(12) * np.pi / 3)
@@ -42,6 +43,13 @@ def share_moving(make, groups, pool):
     frame = pd.DataFrame({"unique_id": series, "ds": time, "y": y.ravel()})
     model = PanelFilter(12, pool=pool).fit(frame.assign(group=series // MEMBERS))
     return np.mean([one.kind == "unit_root" for one in model.decisions_])
+
+
+def share_rejected(make, groups=100):
+    """Run the group's test alone, which is quick enough for many more groups."""
+    shocks = np.random.default_rng(1).normal(size=(groups * MEMBERS, 12 * YEARS))
+    likelihoods = log_likelihoods(make(shocks) + np.tile(PATTERN, YEARS), 12)
+    return np.mean([group_movement(one).pvalue < 0.05 for one in np.split(likelihoods, groups)])
 
 
 def newcomer_errors(retail, origin, months):
@@ -73,11 +81,14 @@ def read_retail():
 def main(groups=20):
     warnings.simplefilter("ignore", UndecidedWarning)
     rates = {
-        kind: [share_moving(make, groups, pool) for pool in (False, "group")]
+        kind: [*(share_moving(make, groups, on) for on in (False, "group")), share_rejected(make)]
         for kind, make in KINDS.items()
     }
     print(f"Share given a unit root, in {groups} groups of {MEMBERS} series of {YEARS} years")
-    print(pd.DataFrame(rates, ["alone", "pooled"]).T.round(3), end="\n\n")
+    print(
+        pd.DataFrame(rates, ["alone", "pooled", "of 100 other groups, rejected"]).T.round(3),
+        end="\n\n",
+    )
     retail = read_retail()
     origins = pd.to_datetime(["2015-03", "2016-06", "2017-09", "2018-12"])
     errors = {

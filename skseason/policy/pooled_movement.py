@@ -60,7 +60,7 @@ def group_movement(likelihoods: Array) -> GroupMovement:
     mixed = 2 * float(logsumexp(likelihoods, b=shares, axis=1).sum())
     if mixed < 2 * totals.max() + BOUNDARY_MARGIN:
         shares = _with_one_fixed(count * np.eye(len(totals))[totals.argmax()])
-    # Twice the usual p-value on a boundary, which allows for errors in the models of the noise.
+    # Twice the usual p-value on a boundary, since the errors of the noise models add up too.
     pvalue = float(chdtrc(1, statistic))
     return GroupMovement(count, tuple(shares.tolist()), statistic, pvalue)
 
