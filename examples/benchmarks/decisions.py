@@ -1,5 +1,6 @@
 """Decisions on simulated series of known kind, beside the peers."""
 
+import argparse
 import warnings
 
 import numpy as np
@@ -52,7 +53,40 @@ def peers():
     }
 
 
-def main():
+def disturbances(rng, shape, index):
+    """Return what is added to (time, series) of ten years of months, by name."""
+    times = np.arange(shape[0])[:, None]
+
+    def collapse(starts):
+        return -30.0 * ((times >= starts) & (times < starts + rng.integers(3, 7, shape[1])))
+
+    days = pd.date_range(index[0], index[-1] + pd.offsets.MonthEnd())
+    contrast = pd.Series(np.where(days.day_of_week < 5, 1, -2.5), days).resample("MS").sum()
+    return {
+        "Clean": 0.0,
+        "An old collapse": collapse(rng.integers(12, 100, shape[1])),
+        "A recent collapse": collapse(shape[0] - rng.integers(7, 13, shape[1])),
+        "A level shift": 15.0 * (times >= rng.integers(12, 108, shape[1])),
+        "Trading days": 2 * (contrast / contrast.std()).to_numpy()[:, None],
+    }
+
+
+def under_effects():
+    index, rows = pd.date_range("2005", periods=120, freq="MS"), {}
+    for name, truth, Y in processes(12, 10, SERIES):
+        if "Cauchy" in name or "outliers" in name:
+            continue
+        rows[name] = {}
+        for label, added in disturbances(np.random.default_rng(0), Y.shape, index).items():
+            table = decide(pd.DataFrame(Y + added, index))
+            rows[name][label] = share_right(table, truth)
+            if label == "Clean":
+                invented = 100 * np.mean([bool(one.effects) for one in table["decision"]])
+        rows[name]["Clean, with an effect"] = invented
+    show("Ten dated years of months: the right kind, in %", pd.DataFrame(rows).T, 1)
+
+
+def by_design():
     right, confusion = {}, {}
     for sp, cycles in DESIGNS:
         for name, truth, Y in processes(sp, cycles, SERIES):
@@ -71,4 +105,10 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=["designs", "effects"])
+    part = parser.parse_args().part
+    if part != "effects":
+        by_design()
+    if part != "designs":
+        under_effects()

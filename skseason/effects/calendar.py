@@ -9,7 +9,13 @@ import numpy as np
 from skseason._typing import Array
 from skseason.effects.dates import Dates
 from skseason.effects.effect import EASTER, LEAP_YEAR, TRADING_DAYS, Holidays
-from skseason.effects.holidays import easters_in, holidays_in, lunar_holidays, years_around
+from skseason.effects.holidays import (
+    days_in_lieu,
+    easters_in,
+    holidays_in,
+    lunar_holidays,
+    years_around,
+)
 from skseason.effects.recurring import is_learnt, learnt_dates, weekday_of
 
 # Steps of up to a fortnight hold single holidays. Longer ones, up to a quarter, count days.
@@ -19,6 +25,8 @@ _DAYS_AROUND = 3
 _SHORT = 400
 # What a column is multiplied by: nothing, the way from this weekday to a Sunday, or its level.
 PLAIN, LIKE_SUNDAY, PROPORTIONAL = range(3)
+# The role of what a day off in lieu has more, or less, than the holiday itself.
+IN_LIEU = 100
 
 
 class Term(NamedTuple):
@@ -65,7 +73,9 @@ def _columns(dates: Dates, length: int, holidays: Holidays, learnt: tuple[str, .
         return _by_month(edges, events, years)
     events.setdefault(EASTER, easters_in(years))
     events |= learnt_dates(learnt, years)
-    return _by_day(edges[:-1], events) if dates.days <= 1 else _by_week(edges, events)
+    if dates.days > 1:
+        return _by_week(edges, events)
+    return _by_day(edges[:-1], events, days_in_lieu(holidays, years))
 
 
 _short_columns = lru_cache(maxsize=1024)(_columns)
@@ -129,8 +139,8 @@ def _by_week(edges: Array, events: dict[str, Array]) -> Columns:
     return Columns(tuple(columns), np.array(list(columns.values())), rare)
 
 
-def _by_day(days: Array, events: dict[str, Array]) -> Columns:
-    """Give each day to the holiday that is nearest, so that no two columns overlap."""
+def _by_day(days: Array, events: dict[str, Array], in_lieu: Array) -> Columns:
+    """Give each day to the holiday that is nearest, so that no two holidays overlap."""
     first = days.min() - 2 * _DAYS_AROUND
     taken = np.zeros(days.max() - first + 2 * _DAYS_AROUND + 1, dtype=bool)
     columns, rare = {}, np.zeros(len(days), dtype=bool)
@@ -144,6 +154,8 @@ def _by_day(days: Array, events: dict[str, Array]) -> Columns:
             falls = own[days - first]
             for shape in (LIKE_SUNDAY, PROPORTIONAL):
                 columns[Term(name, offset, shape, core=offset == 0)] = falls
+                if offset == 0 and np.isin(dates, in_lieu).any():
+                    columns[Term(name, IN_LIEU, shape, core=False)] = falls & np.isin(days, in_lieu)
             if abs(offset) <= 1:
                 rare |= falls
     return Columns(tuple(columns), np.array(list(columns.values())), rare)

@@ -40,11 +40,19 @@ def holidays_in(holidays: Holidays, years: range) -> dict[str, Array]:
     found: dict[str, list[str | date]] = {}
     if isinstance(holidays, str):
         for year in years:
-            for name, day in _public_holidays(holidays, year):
+            for name, day, _ in _public_holidays(holidays, year):
                 found.setdefault(name, []).append(day)
     elif holidays:
         found = {name: list(days) for name, days in holidays}
     return {name: np.array(found[name], dtype="M8[D]").astype(int) for name in sorted(found)}
+
+
+def days_in_lieu(holidays: Holidays, years: range) -> Array:
+    """Return the days off that stand in for a holiday on a weekend, as days since 1970."""
+    if not isinstance(holidays, str):
+        return np.zeros(0, dtype=int)
+    listed = (one for year in years for one in _public_holidays(holidays, year))
+    return np.array([day for _, day, in_lieu in listed if in_lieu], dtype="M8[D]").astype(int)
 
 
 @lru_cache(maxsize=256)
@@ -75,7 +83,8 @@ def years_around(days: Array) -> range:
 
 
 @lru_cache(maxsize=4096)
-def _public_holidays(code: str, year: int) -> tuple[tuple[str, date], ...]:
+def _public_holidays(code: str, year: int) -> tuple[tuple[str, date, bool], ...]:
+    """List each holiday's name and date, and whether it is a day off in lieu."""
     package = import_extra("holidays", "holidays", "A country's calendar")
     country, _, region = code.partition("-")
     try:
@@ -84,7 +93,9 @@ def _public_holidays(code: str, year: int) -> tuple[tuple[str, date], ...]:
     except NotImplementedError as error:
         raise ParameterError(f"calendar must be {_ALLOWED}, but got {code!r}.") from error
     return tuple(
-        (_IN_LIEU.sub("", name), day) for day in sorted(table) for name in table.get_list(day)
+        (_IN_LIEU.sub("", name), day, "observed" in name)
+        for day in sorted(table)
+        for name in table.get_list(day)
     )
 
 

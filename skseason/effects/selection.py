@@ -8,7 +8,7 @@ from scipy.special import fdtrc
 
 from skseason._typing import Array
 from skseason.effects.airline import Airline
-from skseason.effects.calendar import PLAIN, Term
+from skseason.effects.calendar import IN_LIEU, PLAIN, Term
 
 # A prior this many times as wide as an estimate's error is none, but keeps collinear columns apart.
 _WIDE = 300.0
@@ -142,8 +142,8 @@ def shrunken(equations: Equations, terms: Sequence[Term], kept: Array) -> Array:
         gram=loadings.mT @ equations.gram @ loadings,
         moments=(equations.moments[:, None] @ loadings)[:, 0],
     )
-    keys = [(term.effect, term.shape, term.core) for term in terms]
-    keys += [("", shape, True) for shape in shapes]
+    keys = [(term.effect, term.shape, term.core, term.role == IN_LIEU) for term in terms]
+    keys += [("", shape, True, False) for shape in shapes]
     together = np.array([[one == other for other in keys] for one in keys], dtype=float)
     used = wider.errors > 0
     information = np.diagonal(wider.gram, axis1=1, axis2=2) @ together
