@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from skseason._arrays import count
+from skseason._arrays import count, windows
 from skseason._typing import Array
 from skseason.effects import recursions
 
@@ -46,7 +46,27 @@ class Airline:
         model = replace(model, dampings=np.array(_DAMPINGS)[np.argmin(misfits, axis=0)])
         misfits = [replace(model, thetas=zeros + one).misfit(x) for one in _THETAS]
         model = replace(model, thetas=np.array(_THETAS)[np.argmin(misfits, axis=0)])
-        return replace(model, phi=_autoregression(model.errors(x), model.nobs))
+        return model._with_lags(x)._or_cyclical(x)
+
+    def _with_lags(self, x: Array) -> "Airline":
+        return replace(self, phi=_autoregression(self.errors(x), self.nobs))
+
+    def _or_cyclical(self, x: Array) -> "Airline":
+        """Where lags are needed, try them on a fixed pattern: a root at one harmonic is that."""
+        some = np.flatnonzero(self.phi.any(axis=1))
+        if not some.size:
+            return self
+        own, ones = self.take(some), np.ones(len(some))
+        rival = replace(own, thetas=ones * _THETAS[-1], dampings=ones * _DAMPINGS[-1])
+        rival = replace(rival, phi=np.zeros_like(own.phi))._with_lags(x[some])
+        better = rival.phi.any(axis=1) & (rival.misfit(x[some]) < own.misfit(x[some]))
+        return self.with_coefficients(some[better], rival.take(better))
+
+    def with_coefficients(self, members: Array, other: "Airline") -> "Airline":
+        """Give some of the series the coefficients of ``other``."""
+        thetas, dampings, phi = self.thetas.copy(), self.dampings.copy(), self.phi.copy()
+        thetas[members], dampings[members], phi[members] = other.thetas, other.dampings, other.phi
+        return replace(self, thetas=thetas, dampings=dampings, phi=phi)
 
     def take(self, members: Array) -> "Airline":
         """Select some of the series."""
@@ -102,7 +122,10 @@ class Airline:
         if not self.observed.all():
             np.copyto(errors, 0.0, where=~self.observed[:, None])
         some = np.flatnonzero(self.phi.any(axis=1))
-        errors[some] = _less_lags(errors[some], self.phi[some]) * (self.weights[some, None] > 0)
+        if some.size:
+            complete = np.zeros((len(some), 1, errors.shape[2]), dtype=bool)
+            complete[:, 0, 2:] = windows(self.weights[some] > 0, 3).all(axis=2)
+            errors[some] = _less_lags(errors[some], self.phi[some]) * complete
         return errors
 
     def errors(self, x: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.special import stdtr, stdtrit
 
-from skseason._arrays import count, quantile
+from skseason._arrays import chunks, count, quantile
 from skseason._typing import Array
 from skseason.effects.airline import Airline
 
@@ -19,6 +19,8 @@ _MOST_ROUNDS = 40
 # A shock echoes a cycle away at up to half its strength, so weaker peaks wait for a later round.
 _WITHIN_A_ROUND = 0.6
 _NEIGHBOURS = 12
+_NEARBY = np.array([0, -1, 1])
+_VALUES_AT_ONCE = 200_000
 # The scales near a mark and in its season rest on few values. They count where they exceed the
 # whole series' scale by more than these factors.
 _NEAR_SLACK, _SEASON_SLACK = 1.15, 1.3
@@ -55,12 +57,16 @@ def find_marks(x: Array, model: Airline, wariness: Array) -> dict[int, list[Mark
         scores = current.shock_scores(x[active])
         final[:, active] = scores
         scales[:, active] = _scale(np.where(varying[active], np.abs(scores), np.nan))
-        chosen = _peaks(scores / scales[:, active, None], threshold[active])
+        strengths = scores / scales[:, active, None]
+        chosen = _peaks(strengths, threshold[active])
+        _check_exactly(x[active], current, chosen, strengths, threshold[active])
         going = np.flatnonzero(chosen.any(axis=(0, 2)))
         if not going.size:
             break
         active, chosen = active[going], chosen[:, going]
-        entered[:, active] += np.where(chosen, scores[:, going], 0.0)
+        entered[:, active] += np.where(chosen, strengths[:, going], 0.0) * _finite(
+            scales[:, active]
+        )
         current = current.take(going).ignoring(missing=chosen[0], breaks=chosen[1])
 
     series, times, shifts = np.nonzero(entered.transpose(1, 2, 0))
@@ -107,6 +113,38 @@ def _peaks(strengths: Array, threshold: Array) -> Array:
     chosen[0, some] = peak & ~is_shift
     chosen[1, some] = peak & is_shift
     return chosen
+
+
+def _finite(scales: Array) -> Array:
+    return np.where(np.isfinite(scales), scales, 0.0)[..., None]
+
+
+def _check_exactly(
+    x: Array, model: Airline, chosen: Array, strengths: Array, threshold: Array
+) -> None:
+    """Where the model has lags, move each chosen mark to its best place nearby, or drop it.
+
+    The scores leave the lags out of their variance, so these marks get exact t statistics.
+    """
+    series, times = np.nonzero(chosen.any(axis=0) & model.phi.any(axis=1)[:, None])
+    chosen[:, series, times] = False
+    length = x.shape[1]
+    for some in chunks(len(series), _VALUES_AT_ONCE / length):
+        rows, own = series[some], model.take(series[some])
+        near = (times[some, None] + _NEARBY).clip(0, length - 1)
+        shapes = [np.arange(length) == near[..., None], np.arange(length) >= near[..., None]]
+        columns, errors = own.whiten(np.hstack(shapes).astype(float)), own.errors(x[rows])
+        deviation = _scale(np.where(errors != 0, np.abs(errors), np.nan))
+        norms = np.sqrt((columns**2).sum(axis=2))
+        exact = (columns @ errors[..., None])[..., 0] / np.maximum(norms, 1e-6) / deviation[:, None]
+        exact *= np.tile(np.take_along_axis(own.observed, near, axis=1), 2)
+        best = np.abs(exact).round(6).argmax(axis=1)
+        marks = np.arange(len(rows))
+        kind, place = np.divmod(best, len(_NEARBY))
+        strengths[kind, rows, near[marks, place]] = exact[marks, best]
+        # The first cycle starts the filters, and with lags they fit it poorly.
+        needed = threshold[rows] * np.where(times[some] <= own.periods, 2, 1)
+        chosen[kind, rows, near[marks, place]] = np.abs(exact[marks, best]) > needed
 
 
 def _noisier(

@@ -224,6 +224,4 @@ def _refitted(x: Array, model: Airline, shocks: dict[int, list[Shock]]) -> Airli
     aside, breaks = masks_of(list(shocks.values()), x.shape[1])
     rest = np.where(aside, np.nan, x[members])
     better = Airline.fit(rest, model.periods[members], breaks | model.breaks[members])
-    thetas, dampings, phi = model.thetas.copy(), model.dampings.copy(), model.phi.copy()
-    thetas[members], dampings[members], phi[members] = better.thetas, better.dampings, better.phi
-    return replace(model, thetas=thetas, dampings=dampings, phi=phi)
+    return model.with_coefficients(members, better)
