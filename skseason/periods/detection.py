@@ -14,6 +14,7 @@ from skseason._arrays import count, mean, split_missing
 from skseason._limits import check_period
 from skseason._typing import Array
 from skseason.periods.spectrum import TEETH, Spectrum
+from skseason.periods.wandering import wanders
 from skseason.stats.likelihood.fixed import fit_pattern
 
 WEEKS_IN_YEAR = 365.25 / 7
@@ -30,6 +31,8 @@ _THRESHOLD, _FURTHER = 3.0, 6.0
 _VISIBLE = 5.0
 # Teeth count as full if noise would fill them less often than this.
 _CHANCE = 0.001
+# A changing length smears each harmonic more than the last, so this many show a steady one.
+_TEETH_OF_A_COMB = 4
 _FEWEST_CYCLES, _MOST_PERIODS, _ALL_WHOLE_UP_TO, _PEAKS = 3, 3, 120, 6
 
 
@@ -43,7 +46,11 @@ def detect_periods(x: Array) -> tuple[float, ...]:
         # A peak next to a known period is that period's own movement.
         if best is None or any(0.8 < best / other < 1.25 for other in found):
             break
-        for period in _nested(spectrum, _reduce(spectrum, best)):
+        best = _reduce(spectrum, best)
+        # The humps of a wandering cycle would pass for further periods, so the search ends there.
+        if _is_a_wandering_cycle(x, spectrum, best):
+            break
+        for period in _nested(spectrum, best):
             period = _snap(spectrum, period)
             found.add(period)
             spectrum = spectrum.without(period)
@@ -88,6 +95,17 @@ def _best_comb(spectrum: Spectrum, threshold: float) -> float | None:
         if calendar[i] or teeth[i, 0] > _VISIBLE or (whole and _chance(own) < _CHANCE):
             return float(periods[i])
     return None
+
+
+def _is_a_wandering_cycle(x: Array, spectrum: Spectrum, period: float) -> bool:
+    """Say whether a comb is only a wandering cycle, at its strongest tooth."""
+    teeth = np.nan_to_num(spectrum.teeth(spectrum.score, period))
+    strongest = int(teeth.argmax()) + 1
+    visible = teeth > _VISIBLE
+    enough = 2 if period in _CALENDAR else np.clip(period // 2, 2, _TEETH_OF_A_COMB)
+    if visible[0] and visible.sum() >= enough:
+        return False
+    return wanders(x, period / strongest, expected=period in _CALENDAR and strongest == 1)
 
 
 def _chance(teeth: Array) -> float:
