@@ -49,8 +49,8 @@ def main():
     index = cases[0].train.index
     days = pd.DataFrame(np.column_stack([case.train for case in cases]), index)
     rows = {
-        "500 series of 144 months": compare(months, 12, AutoTheta(season_length=12), 40),
-        "30 series of 1,825 days": compare(days, 56, MSTL(season_length=[7, 365]), 3),
+        "500 series of 144 months": compare(months, 12, AutoTheta(season_length=12), 20),
+        "30 series of 1,825 days": compare(days, 56, MSTL(season_length=[7, 365]), 2),
     }
     columns = ["Peer", "Peer, ms", "skseason, ms", "Times faster"]
     show("Time per series", pd.DataFrame.from_dict(rows, "index", columns=columns), 1)
