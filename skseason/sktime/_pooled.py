@@ -13,6 +13,17 @@ from skseason.exceptions import DataError, ParameterError
 from skseason.sktime._feed import Feed
 from skseason.sktime._separate import components, fitted_clone, needs_horizon, steps_to_ask
 
+_CALENDAR_STEPS = (
+    pd.offsets.Day,
+    pd.offsets.Week,
+    pd.offsets.MonthBegin,
+    pd.offsets.MonthEnd,
+    pd.offsets.QuarterBegin,
+    pd.offsets.QuarterEnd,
+    pd.offsets.YearBegin,
+    pd.offsets.YearEnd,
+)
+
 
 def is_pooled(forecaster: BaseForecaster) -> bool:
     """Say whether some part learns from many series. A composite merely hands panels on."""
@@ -30,7 +41,8 @@ def is_pooled(forecaster: BaseForecaster) -> bool:
 class Pooled:
     """sktime's pooled models know one cutoff, so the series are lined up by their last rows.
 
-    They keep their dates if they all end on the same one, and count steps otherwise.
+    They keep their dates if they all end on the same one, as periods, since the pooled reducers
+    cannot continue most other dates. Otherwise they count steps.
     """
 
     forecaster: BaseForecaster
@@ -46,7 +58,8 @@ class Pooled:
     def fit(cls, forecaster: BaseForecaster, feed: Feed, start: Array, steps: Array) -> "Pooled":
         """Fit to all the series from ``start`` on."""
         end = int(feed.stop.max())
-        unfitted = cls(forecaster, _keys(feed), *_moments(feed), _end_together(feed), end)
+        dated = _end_together(feed) and _has_periods(feed.index(0, 0, 2))
+        unfitted = cls(forecaster, _keys(feed), *_moments(feed), dated, end)
         # One series that is shorter than its window makes a reducer return NaN for all.
         start = np.minimum(start, feed.stop - _least_length(forecaster, feed, start))
         horizon = int(steps.max())
@@ -138,7 +151,7 @@ class Pooled:
         counts = stop - start
         first, last = int((start - feed.stop).min()), int((stop - feed.stop).max())
         if self.dated:
-            labels = feed.index(0, feed.stop[0] + first, feed.stop[0] + last)
+            labels = _as_periods(feed.index(0, feed.stop[0] + first, feed.stop[0] + last))
         else:
             labels = pd.RangeIndex(self.end + first, self.end + last)
         codes = np.concatenate([np.arange(count) for count in counts]) + np.repeat(
@@ -181,6 +194,18 @@ def _moments(feed: Feed) -> tuple[Array, Array]:
 def _end_together(feed: Feed) -> bool:
     timetable = feed.timetable
     return len(set(timetable.grids)) == 1 and not np.ptp(timetable.cutoffs)
+
+
+def _has_periods(labels: pd.Index) -> bool:
+    """Say whether labels need no conversion, or are dates that each stand for a period."""
+    if not isinstance(labels, pd.DatetimeIndex):
+        return isinstance(labels, pd.PeriodIndex)
+    single = labels.freq.n == 1 and isinstance(labels.freq, _CALENDAR_STEPS)
+    return labels.tz is None and (single or isinstance(labels.freq, pd.offsets.Tick))
+
+
+def _as_periods(labels: pd.Index) -> pd.Index:
+    return labels.to_period() if isinstance(labels, pd.DatetimeIndex) else labels
 
 
 def _least_length(forecaster: BaseForecaster, feed: Feed, start: Array) -> int:

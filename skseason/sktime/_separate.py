@@ -69,6 +69,7 @@ class Separate:
 
     forecasters: list[BaseForecaster | None]
     fixed_steps: Array  # The horizon that each is bound to, or 0.
+    unnamed: Array  # Marks those of format version 1 that were given their series without its name.
 
     @classmethod
     def fit(
@@ -90,7 +91,7 @@ class Separate:
         fitted = parallelize(_fit_one, jobs, {"forecaster": forecaster}, *backend)
         found = dict(zip(present, fitted, strict=True))
         fixed_steps = steps if needs_horizon(forecaster) else np.zeros_like(steps)
-        return cls([found.get(i) for i in range(len(start))], fixed_steps)
+        return cls([found.get(i) for i in range(len(start))], fixed_steps, np.zeros_like(chosen))
 
     def of_series(self, series: int) -> BaseForecaster | None:
         """Return the forecaster behind one series."""
@@ -98,13 +99,16 @@ class Separate:
 
     def single(self, series: int) -> "Separate":
         """Select one series."""
-        return Separate([self.forecasters[series]], self.fixed_steps[[series]])
+        return Separate(
+            [self.forecasters[series]], self.fixed_steps[[series]], self.unnamed[[series]]
+        )
 
     def with_those_of(self, other: "Separate", chosen: Array) -> "Separate":
         """Take the marked series' forecasters from ``other``."""
         pairs = zip(self.forecasters, other.forecasters, chosen, strict=True)
         forecasters = [theirs if taken else ours for ours, theirs, taken in pairs]
-        return Separate(forecasters, np.where(chosen, other.fixed_steps, self.fixed_steps))
+        fixed_steps = np.where(chosen, other.fixed_steps, self.fixed_steps)
+        return Separate(forecasters, fixed_steps, np.where(chosen, other.unnamed, self.unnamed))
 
     def updated(self, feed: Feed, start: Array) -> "Separate":
         """Pass on the rows from ``start`` on, to copies, so that an error changes nothing."""
@@ -112,7 +116,8 @@ class Separate:
         for i, forecaster in enumerate(forecasters):
             if forecaster is not None:
                 X = feed.features(i, start[i], feed.stop[i])
-                forecaster.update(feed.y(i, start[i]), X, update_params=False)
+                y = feed.y(i, start[i])
+                forecaster.update(y.rename(None) if self.unnamed[i] else y, X, update_params=False)
         return replace(self, forecasters=forecasters)
 
     def predict(self, feed: Feed, times: Array, start: Array) -> Array:

@@ -38,8 +38,10 @@ def migrate(forecaster: Any) -> Batch | None:
     try:
         if "_model" in state:
             record = state[SAVED] = {**state.pop("_model"), "rows": state.pop("_rows")}
-            rows = pd.DataFrame(record["rows"])
-            return _batch([record], Names([None], rows.columns.tolist(), [rows.index.name]))
+            columns = pd.DataFrame(record["rows"]).columns.tolist()
+            if state["_y_metadata"]["mtype"] == "pd.DataFrame":  # The model never saw the name.
+                columns = list(state["_y_metadata"]["feature_names"])
+            return _batch([record], Names([None], columns, [record["rows"].index.name]))
         if "forecasters_" in state:
             return _several(forecaster)
     except (KeyError, TypeError, AttributeError) as error:
@@ -55,7 +57,7 @@ def _several(forecaster: Any) -> Batch:
     table, mtype = state.pop("forecasters_"), state["_y_metadata"]["mtype"]
     schema = state.pop("_y_schema")
     records = [vars(one)[SAVED] for one in table.to_numpy().flat]
-    columns = list(state["_y_metadata"]["feature_names"])
+    columns = list(schema.X_mi_columns)
     levels = list(schema.X_mi_index_names)
     instances = table.index.tolist() if len(levels) > 1 else [None]
     batch = _batch(records, Names(instances, columns, levels))
@@ -95,7 +97,9 @@ def _batch(records: list[Record], names: Names) -> Batch:
     batch = Batch(timetable, features, filters, model, None, any(fixed), filter_features)
     if all(one is None for one in forecasters):
         return batch
-    return replace(batch, inner=Inner.of(Separate(forecasters, np.array(steps)), batch.stop))
+    unnamed = np.array([record["y"].name is None for record in records])
+    inner = Separate(forecasters, np.array(steps), unnamed)
+    return replace(batch, inner=Inner.of(inner, batch.stop))
 
 
 def _placed(frames: list[pd.DataFrame], names: Names, grids: list[Grid]) -> Placed:

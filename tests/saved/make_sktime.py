@@ -10,6 +10,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from sklearn.linear_model import Ridge
+from sktime.forecasting.compose import YfromX
 from sktime.forecasting.naive import NaiveForecaster
 from sktime.forecasting.trend import TrendForecaster
 
@@ -43,6 +45,7 @@ FORECASTERS = {
     "inner": (SeasonalForecaster(TrendForecaster(), warmup="nan"), WALK, None),
     "columns": (SeasonalForecaster(), FRAME, None),
     "panel": (SeasonalForecaster(NaiveForecaster("mean")), PANEL, None),
+    "frame": (SeasonalForecaster(YfromX(Ridge())), FRAME[["walk"]], X[["price"]]),
 }
 PIPELINES = {
     "pipeline": SeasonalTransformer() * NaiveForecaster(),

@@ -34,6 +34,10 @@ def test_released_forecasters_refit_as_fresh_ones_without_a_floor(name):
     assert_allclose(updated.predict(STEPS), fresh.predict(STEPS))
 
 
+def test_a_released_forecaster_of_a_frame_keeps_its_column():
+    assert opened("frame").predict(STEPS).columns.tolist() == ["walk"]
+
+
 def test_a_released_panel_now_goes_by_name():
     new = between(PANEL, 44, 48)
     model = opened("panel").update(new.loc[["a", "b"]], update_params=False)

@@ -248,3 +248,22 @@ def test_many_columns(container):
     assert_allclose(
         fitted.update(values[48:]).predict_interval()[19], alone.predict_interval(STEPS)
     )
+
+
+@pytest.mark.parametrize(
+    ("frequency", "zone"),
+    [("MS", None), ("QS-NOV", None), ("W-WED", None), ("B", None), ("30min", None), ("h", "CET")],
+)
+def test_a_pooled_model_under_any_dates(frequency, zone):
+    """sktime's pooled reducer cannot continue most of these by itself."""
+    dates = pd.date_range("2021-03-27", periods=49, freq=frequency, tz=zone)
+    values = noise(96).cumsum()
+    options = {"sp": 4, "unit_roots": [0]}
+    found, expected = (
+        SeasonalForecaster(POOLED, **options)
+        .fit(pd.DataFrame(values, pd.MultiIndex.from_product([["b", "a"], times])))
+        .predict([1])
+        for times in (dates[:48], range(48))
+    )
+    assert found.index.tolist() == [("b", dates[48]), ("a", dates[48])]
+    assert_allclose(found, expected)
