@@ -14,7 +14,8 @@ EXAMPLES = {
     "quickstart": (
         [],
         r"none at period 12.*on Saturday.*deterministic at period 7.*stationary at period 4"
-        r".*\(1 − √3B \+ B²\).*collapse from March 1959 to May 1959.*unit root at period 12",
+        r".*apply 1 − √3B \+ B²\..*collapse from March 1959 to May 1959.*unit root at period 12"
+        r".*1960-04 +158 +4\d\d",
     ),
     "gas_storage": (
         ["us_gas_storage_weekly.csv"],

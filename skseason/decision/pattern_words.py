@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _STRENGTHS = ((0.64, "strong"), (0.3, "moderate"), (0.0, "weak"))
 # The least change in a cycle, as a share of the pattern's size, that earns each word.
 _PACES = ((0.25, "quickly"), (0.1, "gradually"), (0.0, "slowly"))
-_LEAST_CHANGE = 0.005
+_LEAST_CHANGE = _LEAST_STRENGTH = 0.005
 _UNTESTED = {
     "too_short": "The series is too short to tell whether a pattern repeats.",
     "constant": "The series is constant, so it has no pattern.",
@@ -30,11 +30,17 @@ def pattern_sentences(decision: "Decision") -> list[str]:
     lines = []
     for part in seasonal:
         pattern = patterns.get(part.sp)
+        if pattern is not None and pattern.strength < _LEAST_STRENGTH and part.kind == "unit_root":
+            lines.append(
+                f"The filter allows for a pattern {_every(part, pattern)}, but none shows."
+            )
+            continue
         lines.append(_what_repeats(part, pattern, first=not lines))
         if pattern is not None and pattern.high > pattern.low:
             lines.append(_extremes(pattern, relative=decision.power != 1))
         lines.append(_movement(part, pattern))
-    if decision.power != 1:
+    flat = bool(patterns) and not any(one.strength for one in decision.patterns)
+    if decision.power != 1 and not flat:
         lines[-1] += " The swing grows with the level."
     return lines
 
@@ -48,14 +54,17 @@ def _strength(pattern: Pattern) -> str:
     return next(word for least, word in _STRENGTHS if pattern.strength >= least)
 
 
+def _every(part: "Part", pattern: Pattern | None) -> str:
+    if pattern is None or pattern.cycle is None:
+        return f"every {part.sp:g} steps"
+    return f"each {pattern.cycle}"
+
+
 def _what_repeats(part: "Part", pattern: Pattern | None, first: bool) -> str:
     verb = "seems to repeat" if part.status == "too_short" else "repeats"
     if not first:
         verb = f"also {verb}"
-    if pattern is None or pattern.cycle is None:
-        verb += f" every {part.sp:g} steps"
-    else:
-        verb += f" each {pattern.cycle}"
+    verb += f" {_every(part, pattern)}"
     if pattern is None or part.status == "too_short":
         return f"A pattern {verb}."
     word = _strength(pattern)
@@ -79,7 +88,7 @@ def _movement(part: "Part", pattern: Pattern | None) -> str:
     if part.status == "too_short":
         return f"There are too few {cycle}s to test it, or to tell whether it changes."
     if part.kind == "deterministic":
-        return f"It stays the same from {cycle} to {cycle}."
+        return f"It is fixed: no change was found from {cycle} to {cycle}."
     if part.kind == "stationary":
         return f"It comes and goes: what is unusual in one {cycle} fades over the next few."
     if pattern is None:

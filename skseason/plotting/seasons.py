@@ -25,6 +25,7 @@ _MOST_PATHS = 12
 # Over more cycles than this, neighbours are averaged, or the paths would hide each other.
 _MOST_CYCLES = 60
 _CROWD = 1000
+_DARKENED = 0.85  # Or the yellows would vanish on white.
 _OUTLYING_PERCENTILE = 99
 
 
@@ -148,7 +149,7 @@ def _draw_paths(ax: Any, x: Array, table: Array, named: Seasons) -> None:
         paths, x = np.where(count(grouped), mean(grouped), np.nan), x[::together]
         ax.set_title(f"{ax.get_title('left')}, {together} at a time", loc="left", fontsize="medium")
     # Neighbours get like colours, and the styles tell them apart.
-    colours = pyplot().get_cmap("turbo")(np.linspace(0.05, 0.95, len(paths)))
+    colours = _DARKENED * pyplot().get_cmap("turbo")(np.linspace(0.05, 0.95, len(paths)))[:, :3]
     for season, (path, name) in enumerate(zip(paths, named.names, strict=True)):
         style = "--" if season % 2 else "-"
         ax.plot(x, path, color=colours[season], linewidth=1.2, linestyle=style, label=name)

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, groupby
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from skseason._arrays import extent, magnitude, mean
+from skseason._arrays import ROUNDING, extent, magnitude, mean
 from skseason._typing import Array
 from skseason.decision.pattern import Pattern
 from skseason.decision.times import cycle_of, moment_of, season_name
@@ -18,6 +18,7 @@ from skseason.policy.finding import Finding
 
 # A pattern that moves is averaged over about two cycles at least, or its peak would be noise.
 _LEAST_MEMORY = 0.5
+_MANY_SHORTER = 5
 _TINY = 1e-300
 
 
@@ -63,7 +64,9 @@ def describe(
     skipped: Array,
 ) -> list[Description]:
     """Describe (series, time), whose effects are out, and whose ``skipped`` oldest steps too."""
-    calendars = [_calendar_of(one, periods) for one in dates]
+    calendars: list[_Calendar] = []
+    for shared, run in groupby(dates):  # Comparing neighbours is cheaper than hashing each.
+        calendars += [_calendar_of(shared, periods)] * len(list(run))
     patterns: list[tuple[Pattern, ...]] = [()] * len(y)
     size, stops = np.maximum(magnitude(y), _TINY), extent(y)[1]
     x = _rescaled(y / size[:, None], power)
@@ -72,7 +75,7 @@ def describe(
             series: one
             for series, some in enumerate(findings)
             for one in some
-            if one.sp == sp and one.kind != "none"
+            if one.sp == sp and (one.sinusoids or one.kind != "none")
         }
         if not seasonal or sp < 2:
             continue
@@ -106,7 +109,8 @@ class _Shape(NamedTuple):
 def _measure(x: Array, stops: Array, findings: Sequence[Finding], shorter: float) -> _Shape:
     """Measure one period's patterns, and take them out of ``x``."""
     sp, seasons = findings[0].sp, round(findings[0].sp)
-    moves = np.array([one.kind != "deterministic" for one in findings])
+    kinds = np.array([one.kind for one in findings])
+    moves = kinds != "deterministic"
     damping = np.array([one.damping for one in findings])
     memory = np.where(moves, np.maximum(damping, _LEAST_MEMORY), 1.0)
     means, moments = np.empty((len(x), seasons)), np.full((len(x), 4), np.nan)
@@ -114,16 +118,20 @@ def _measure(x: Array, stops: Array, findings: Sequence[Finding], shorter: float
 
     closed = np.isnan(means)
     spectrum = np.fft.rfft(np.where(closed, mean(means)[:, None], means))
-    profile = np.fft.irfft(spectrum * _shares(findings, spectrum.shape[1]), seasons)
-    variance = np.maximum(moments[:, profiles.VARIANCE], _TINY)
+    shares = _shares(findings, spectrum.shape[1])
+    shares[kinds == "stationary", 1:] = 1.0
+    profile = np.fft.irfft(spectrum * shares, seasons)
+    variance = moments[:, profiles.VARIANCE]
     # What repeats of a moving pattern is the covariance from one cycle to the next.
     repeated = variance - moments[:, profiles.NEXT_CYCLE] / 2
     fixed = mean(np.where(closed, np.nan, profile**2))
     explained = np.where(np.isnan(repeated), fixed, repeated).clip(0, variance)
+    explained[variance < ROUNDING**2] = 0.0
+    variance = np.maximum(variance, ROUNDING**2)
     change = np.sqrt(_step_variance(moments, damping) / np.maximum(explained, 1e-6 * variance))
 
     # Within a week of hours, say, the day that stands out is what a reader asks for.
-    if shorter > 1:
+    if shorter > 1 and sp >= _MANY_SHORTER * shorter:
         profile = uniform_filter1d(profile, round(shorter), mode="wrap")
     rounded = profile.round(12)  # So that rounding error does not break ties.
     peak = np.where(closed, -np.inf, rounded).argmax(axis=1)
@@ -149,7 +157,6 @@ def _shares(findings: Sequence[Finding], harmonics: int) -> Array:
         ([one.sinusoids for one in findings], _joined([one.shrinkage for one in findings], float)),
     ):
         shares[np.repeat(rows, list(map(len, chosen))), _joined(chosen, int)] = kept
-    shares[[one.kind == "stationary" for one in findings]] = 1.0
     shares[:, 0] = 0.0
     return shares
 

@@ -73,13 +73,13 @@ def _detrend(x: Array, stop: int, width: int, work: Array, around: Array) -> flo
     opening = (totals[reach] - totals[0]) / width
     closing = (totals[last] - totals[last - reach]) / width
     for t in range(stop):
-        start = t - (width - 1) / 2
-        if start <= 0:
-            trend = totals[0] + opening * start
-        elif start >= last:
-            trend = totals[last] + closing * (start - last)
+        first = t - (width - 1) / 2  # Of the cycle that is centred on t.
+        if first <= 0:
+            trend = totals[0] + opening * first
+        elif first >= last:
+            trend = totals[last] + closing * (first - last)
         else:
-            trend = (totals[int(start)] + totals[int(start + 0.5)]) / 2
+            trend = (totals[int(first)] + totals[int(first + 0.5)]) / 2
         around[t] = x[t] - trend
     return latest
 

@@ -161,3 +161,11 @@ def test_each_sample_is_a_path_of_its_own(with_insample):
         transformer.inverse_transform(model.predict(1, predict_likelihood_parameters=True))
     with pytest.raises(DataError, match="7 samples"):
         SeasonalTransformer().fit(paths)
+
+
+def test_components_equal_those_of_each_series_alone():
+    y = TRAIN[MOVING].to_series()
+    alone = SeasonalFilter().fit(y).components()
+    assert_allclose(SeasonalTransformer().fit(TRAIN[MOVING]).components(), alone)
+    adjusted = SeasonalTransformer().fit(TRAIN).components()["adjusted"]
+    assert_allclose(adjusted.iloc[:, MOVING][y.index], alone["adjusted"])

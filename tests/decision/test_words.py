@@ -44,7 +44,7 @@ def test_a_decision_of_version_1_says_what_it_knows():
     decision = Decision.from_json((ROOT / "tests/saved/v1/fixed.json").read_text())
     assert str(decision).splitlines()[:3] == [
         "A pattern repeats every 4 steps.",
-        "It stays the same from cycle to cycle.",
+        "It is fixed: no change was found from cycle to cycle.",
         "Seasonality: deterministic at period 4.",
     ]
 
@@ -67,6 +67,12 @@ def test_a_damaged_pattern(change):
 )
 def test_where_nothing_repeats(y, opening):
     assert str(SeasonalFilter(12).fit(y).decisions_[0]).startswith(opening)
+
+
+@pytest.mark.parametrize("y", [np.full(60, 0.7), np.full(60, np.nan)])
+def test_an_imposed_filter_invents_no_pattern(y):
+    decision = SeasonalFilter(12, unit_roots="all", multiplicative=True).fit(y).decisions_[0]
+    assert str(decision).splitlines()[0].endswith("every 12 steps, but none shows.")
 
 
 @pytest.mark.parametrize(

@@ -151,3 +151,10 @@ def test_stacking_refuses_a_series_that_was_split():
     second.fit_transform(TRAIN[TRAIN["unique_id"] == "walk"])
     with pytest.raises(DataError, match="'walk' lies in several partitions"):
         SeasonalTransform.stack([first, second])
+
+
+def test_components_equal_those_of_the_panel_filter():
+    (transform,) = forecaster().fit(TRAIN).ts.target_transforms
+    parts, expected = transform.components(), PanelFilter().fit(TRAIN).components()
+    keys = ["unique_id", "ds"]
+    pd.testing.assert_frame_equal(*(x.set_index(keys).sort_index() for x in (parts, expected)))
