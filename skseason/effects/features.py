@@ -4,16 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
 
 from skseason._arrays import lagged_difference, mean
 from skseason._typing import Array
 from skseason.effects.airline import Airline
+from skseason.effects.own_past import restates_the_past
 
 # A feature whose change over a cycle has less of its variance than this is a season, or a line.
 _REPEATS = 0.1
-# A feature restates the past if it follows an earlier error this closely, compared with today's.
-_FOLLOWS_THE_PAST = 0.8
 # Each feature needs this many values. More features than that allows are left to the model.
 _VALUES_PER_FEATURE, _MOST_FEATURES = 4, 100
 _RARE_SHARE = 0.25
@@ -37,7 +35,7 @@ def usable_features(x: Array, values: Array, model: Airline, periods: Sequence[f
     Taking a seasonal dummy or a lag out of a series would hide the very seasonality to filter.
     """
     columns = standardized(values, model.observed)[0]
-    useless = _restates_the_past(x, columns, model)
+    useless = restates_the_past(model.errors(x), model.whiten(columns), model.nobs)
     useless |= ~few_enough(columns.shape[1], model.nobs)[:, None]
     seen = np.where(model.observed[:, None], columns, np.nan)
     for lag in {round(sp) for sp in periods if sp > 1}:
@@ -61,13 +59,3 @@ def rare_times(columns: Array) -> Array:
     """Mark the times at which one of (feature, time) is on that seldom is, as a promotion."""
     away = columns != np.median(columns, axis=1, keepdims=True)
     return np.asarray(away[away.mean(axis=1) < _RARE_SHARE].any(axis=0))
-
-
-def _restates_the_past(x: Array, columns: Array, model: Airline) -> Array:
-    length = x.shape[1]
-    size = next_fast_len(2 * length)
-    errors, whitened = model.errors(x)[:, None], model.whiten(columns)
-    products = np.abs(irfft(rfft(whitened, size) * rfft(errors, size).conj(), size))
-    earlier = products[..., 1:length].max(axis=2, initial=0)
-    by_chance = np.sqrt((errors**2).sum(axis=2) * (whitened**2).sum(axis=2) / length)
-    return np.asarray((earlier > _FOLLOWS_THE_PAST * products[..., 0]) & (earlier > 4 * by_chance))

@@ -46,11 +46,11 @@ def detect_periods(x: Array) -> tuple[float, ...]:
         # A peak next to a known period is that period's own movement.
         if best is None or any(0.8 < best / other < 1.25 for other in found):
             break
-        best = _reduce(spectrum, best)
+        periods = _nested(spectrum, _reduce(spectrum, best))
         # The humps of a wandering cycle would pass for further periods, so the search ends there.
-        if _is_a_wandering_cycle(x, spectrum, best):
+        if _is_a_wandering_cycle(x, spectrum, _snap(spectrum, periods[-1])):
             break
-        for period in _nested(spectrum, best):
+        for period in periods:
             period = _snap(spectrum, period)
             found.add(period)
             spectrum = spectrum.without(period)
