@@ -20,7 +20,7 @@ from skseason.fitted.pinning import Pin
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
-from skseason.timeline.kept import keep
+from skseason.timeline.kept import keep_style
 from skseason.timeline.long import Frame, LongFrame
 
 # How mlforecast and statsforecast name the bounds of an interval.
@@ -253,7 +253,7 @@ class PanelFilter(Versioned, Reporting, BaseEstimator):
         blank_warmup(self.warmup)
         self._panel = LongPanel.fit(long, self.target_col, settings_of(self))
         self._columns = long.columns
-        self._times = keep(long.panel.stamps.labels)
+        self._times = keep_style(long.panel.stamps.labels)
 
     def _transform(self, long: LongFrame) -> Frame:
         rows = self._panel.rows(long.panel, read_values(long, self.target_col))

@@ -22,7 +22,7 @@ from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
 from skseason.forecast.floor import check_nonnegative
-from skseason.timeline.kept import keep
+from skseason.timeline.kept import keep_style
 from skseason.timeline.long import Frame, LongFrame
 from skseason.timeline.rows import Rows
 
@@ -113,7 +113,7 @@ class SeasonalTransform(Versioned, Reporting, BaseTargetTransform):
         rows = panel.rows(long.panel, read_values(long, self.target_col))
         z = panel.transform(rows)
         self._panel, self._signed = panel, _with_negatives(long, rows)
-        self._times = keep(long.panel.stamps.labels)
+        self._times = keep_style(long.panel.stamps.labels)
         return long.with_columns({self.target_col: z})
 
     def update(self, df: Frame) -> Frame:

@@ -17,6 +17,7 @@ from skseason.timeline.table import Table
 
 # Plain values, so that a pickle outlives the version of pandas that wrote it.
 Kept: TypeAlias = dict[str, Any] | None
+_ENOUGH_FOR_STYLE = 64
 
 
 def keep(index: pd.Index) -> Kept:
@@ -30,6 +31,11 @@ def keep(index: pd.Index) -> Kept:
         instants = (index if index.tz is None else index.tz_convert(None)).to_numpy(copy=True)
         return kept | {"instants": instants, "tz": index.tz, "freq": index.freqstr}
     return kept | {"values": index.to_numpy(copy=True)}
+
+
+def keep_style(labels: pd.Index) -> Kept:
+    """Describe only enough labels to make the others from, so that the size stays bounded."""
+    return keep(labels[:_ENOUGH_FOR_STYLE])
 
 
 def keep_table(table: Table) -> Kept:
