@@ -120,9 +120,8 @@ class HarmonicTests:
         variances = with_gaps_of(
             variances_by_season(model.innovations, int(model.sp)), model.innovations
         )
-        return np.asarray(
-            np.maximum(mean(variances**2) / np.maximum(mean(variances), 1e-9) ** 2, 1)
-        )
+        divisor = mean(variances**2) / np.maximum(mean(variances), 1e-9) ** 2
+        return np.asarray(np.maximum(divisor, 1) ** _UNEVENNESS_POWER)
 
 
 def _f_tails(wald: Array, sizes: Array, dof: Array) -> Array:
