@@ -12,7 +12,8 @@ from skseason._parameters import check_flag
 from skseason._typing import Array
 from skseason.fitted.arguments import blank_warmup
 from skseason.fitted.state import FilterState
-from skseason.forecast.model import Forecast, ForecastModel
+from skseason.forecast.distribution import Forecast
+from skseason.forecast.model import ForecastModel
 from skseason.sktime._features import Features
 from skseason.sktime._feed import Feed
 from skseason.sktime._filters import fit_filters, fixed_periods

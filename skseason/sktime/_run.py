@@ -11,8 +11,9 @@ from skseason._typing import Array
 from skseason.filters.recipe import degree_of
 from skseason.fitted.arguments import blank_warmup
 from skseason.fitted.state import FilterState
+from skseason.forecast.distribution import Forecast
 from skseason.forecast.floor import floor_of
-from skseason.forecast.model import Forecast, ForecastModel, centres
+from skseason.forecast.model import ForecastModel, centres
 from skseason.sktime import _frames
 from skseason.sktime._features import Features
 from skseason.sktime._steps import Steps

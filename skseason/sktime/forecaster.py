@@ -15,8 +15,8 @@ from skseason.fitted.frames import Layout
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
+from skseason.forecast.distribution import Forecast
 from skseason.forecast.floor import check_nonnegative
-from skseason.forecast.model import Forecast
 from skseason.sktime import _frames, _version_1
 from skseason.sktime._batch import Batch
 from skseason.sktime._entrance import Entrance
