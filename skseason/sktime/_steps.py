@@ -40,6 +40,9 @@ class Steps(NamedTuple):
         """Keep the rows that were asked for."""
         if self.filled is self.asked:
             return frame
+        if isinstance(frame.index, pd.DatetimeIndex):
+            # Evenly spaced rows would get a frequency of their own, which sktime then refuses.
+            frame = frame.set_axis(pd.DatetimeIndex(frame.index, freq=None))
         asked = self.asked.to_pandas()
         if not self.asked.is_relative:
             return frame[frame.index.get_level_values(-1).isin(asked)]
