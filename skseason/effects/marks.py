@@ -18,6 +18,7 @@ _FEWEST_SCORES = 12
 _MOST_ROUNDS = 40
 # A shock echoes a cycle away at up to half its strength, so weaker peaks wait for a later round.
 _WITHIN_A_ROUND = 0.6
+_MOST_INFLATED, _QUIET_SLACK = 2.0, 1.1
 _NEIGHBOURS = 12
 _NEARBY = np.array([0, -1, 1])
 _VALUES_AT_ONCE = 200_000
@@ -39,10 +40,13 @@ class Mark(NamedTuple):
     confirmed: bool  # Whether it also stands out from its neighbours, and from its season.
 
 
-def find_marks(x: Array, model: Airline, wariness: Array) -> dict[int, list[Mark]]:
+def find_marks(
+    x: Array, model: Airline, wariness: Array, quiet: Airline | None = None
+) -> dict[int, list[Mark]]:
     """Return the marks of the standardized series that have any, in time order.
 
-    Each series' threshold is multiplied by its ``wariness``.
+    Each series' threshold is multiplied by its ``wariness``. A ``quiet`` model ignores the shocks
+    of an earlier search, and so tells the scale that these would inflate.
     """
     # Runs of one value, such as the zeros of counts, say nothing of the noise elsewhere.
     varying = np.diff(x, prepend=np.nan) != 0
@@ -52,11 +56,17 @@ def find_marks(x: Array, model: Airline, wariness: Array) -> dict[int, list[Mark
     dof = _EFFICIENCY * np.maximum((varying & (model.weights > 0)).sum(axis=1), 2)
     tries = 2 * np.maximum(model.observed.sum(axis=1), 1)
     threshold = wariness * _thresholds(dof, tries)
+    largest = np.full((2, len(x)), np.inf)
+    if quiet is not None:
+        largest = _QUIET_SLACK * _scale(np.where(varying, np.abs(quiet.shock_scores(x)), np.nan))
     active, current = np.arange(len(x)), model
     for _ in range(_MOST_ROUNDS):
         scores = current.shock_scores(x[active])
         final[:, active] = scores
-        scales[:, active] = _scale(np.where(varying[active], np.abs(scores), np.nan))
+        own = _scale(np.where(varying[active], np.abs(scores), np.nan))
+        # A shift inflates the scores of shifts far around it, and those of outliers hardly.
+        own[1] = np.minimum(own[1], _MOST_INFLATED * own[0])
+        scales[:, active] = np.minimum(own, largest[:, active])
         strengths = scores / scales[:, active, None]
         chosen = _peaks(strengths, threshold[active])
         _check_exactly(x[active], current, chosen, strengths, threshold[active])

@@ -152,15 +152,16 @@ def _explain(
         return _Found(regressors.pvalues, {})
     rest = replace(batch, x=batch.x - regressors.amounts)
     explained = {series: shocks.get(series, []) for series in regressors.pvalues}
-    model = _refitted(rest.x, model, explained).take(again)
-    rest = rest.take(again)
-    found = _gather(rest, model, _mark(rest, model))
+    model = _refitted(rest.x, model, explained)
+    quiet = _without(model, shocks).take(again)
+    rest, model = rest.take(again), model.take(again)
+    found = _gather(rest, model, _mark(rest, model, quiet))
     return _Found(regressors.pvalues, {int(again[row]): some for row, some in found.items()})
 
 
-def _mark(batch: Scaled, model: Airline) -> dict[int, list[Mark]]:
+def _mark(batch: Scaled, model: Airline, quiet: Airline | None = None) -> dict[int, list[Mark]]:
     hourly = settling_of(batch.dates, batch.periods[0]) >= WITHIN_A_DAY
-    return find_marks(batch.x, model, np.where(hourly, _HOURLY_WARINESS, 1.0))
+    return find_marks(batch.x, model, np.where(hourly, _HOURLY_WARINESS, 1.0), quiet)
 
 
 def _find_clocks(batch: Scaled) -> dict[int, float | None]:

@@ -126,9 +126,11 @@ def _shocks(cluster: list[Mark]) -> list[Shock]:
     """Set aside what lies between a cluster's marks. If the level broke, it may have shifted."""
     pvalue = min(mark.pvalue for mark in cluster)
     first = cluster[0].time
+    if cluster[0].shift and first <= _TOGETHER:  # So few values before it were no level.
+        first = 0
     last = max(mark.time - 1 if mark.shift else mark.time for mark in cluster)
     shocks = [Shock(COLLAPSE, first, last, pvalue)] if last >= first else []
-    if any(mark.shift for mark in cluster):
+    if first > 0 and any(mark.shift for mark in cluster):
         shocks.append(Shock(SHIFT, last + 1, last + 1, pvalue))
     return shocks
 

@@ -78,6 +78,14 @@ def test_a_lasting_shift_is_followed():
     assert_allclose(ahead(y), YEAR + 300, atol=30)
 
 
+@pytest.mark.parametrize(("sp", "length"), [(4, 60), (12, 60), (12, 120)])
+@pytest.mark.parametrize("size", [10, 1000])
+def test_a_shift_in_plain_noise_does_not_hide_itself(sp, length, size):
+    Y = noise(length, 100) + size * (np.arange(length) >= 31)[:, None]
+    found = [[one[:2] for one in d.effects] for d in decide(Y, sp)["decision"]]
+    assert np.mean([("level shift", 31) in effects for effects in found]) >= 0.9
+
+
 def test_an_incomplete_last_month_biases_nothing_even_once_complete():
     y = scaled(sales(), 143, 144, 0.4)
     assert [one.name for one in decided(y).effects] == ["unsettled change"]
