@@ -27,7 +27,7 @@ def pattern_sentences(decision: "Decision") -> list[str]:
     seasonal = [part for part in decision.parts if part.kind != "none"]
     if not seasonal:
         return [_UNTESTED.get(decision.status, "No seasonal pattern was found.")]
-    lines = []
+    lines: list[str] = []
     for part in seasonal:
         pattern = patterns.get(part.sp)
         if pattern is not None and pattern.strength < _LEAST_STRENGTH and part.kind == "unit_root":

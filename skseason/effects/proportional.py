@@ -23,6 +23,7 @@ from skseason.effects.shocks import LONGEST_SHARE, Shock, masks_of, settling_of
 _DEEP, _STEPS = 1.6, 3
 # What logarithms must gain in log likelihood for a series to be filtered in them.
 _MARGIN = 5.0
+_GROWTH = 0.03  # In a cycle.
 
 
 class Falls(NamedTuple):
@@ -47,7 +48,7 @@ def find_falls(y: Array, power: Array, periods: tuple[float, ...], dates: Sequen
         stretches, lasting = _deep(shocks, depth, shortest[row], longest)
         if stretches:
             collapses[int(members[row])] = stretches
-        if lasting:
+        if lasting and not _grows(np.log(y[row]), round(periods[0])):
             shifted.append(row)
     rows = np.array(shifted, dtype=int)
     if rows.size:
@@ -89,6 +90,11 @@ def _deep(
         else:
             lasting = True
     return sorted(stretches, key=lambda one: one.first), lasting
+
+
+def _grows(logs: Array, period: int) -> bool:
+    """Say whether logarithms would turn a drift into exponential growth, which forecasts badly."""
+    return bool(np.nanmedian(logs[period:] - logs[:-period]) > _GROWTH)
 
 
 def _misfit(batch: Scaled, y: Array, breaks: Array) -> Array:
