@@ -18,7 +18,8 @@ PAGES = [
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = page.read_text("utf-8")
-    assert "```python" not in text, "write examples as pycon sessions, so that they are checked"
+    if page.name != "README.md":  # Its scripts run in test_readme.py.
+        assert "```python" not in text, "write examples as pycon sessions, so that they are checked"
     sessions = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
     test = doctest.DocTestParser().get_doctest(sessions, {}, page.name, str(page), 0)
     flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS

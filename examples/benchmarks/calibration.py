@@ -1,4 +1,4 @@
-"""Rejection rates under the null: of the tables, under harder nulls, of the likelihood, and of GLS."""
+"""Rejection rates under the null: the tables, harder nulls, the likelihood ratio and GLS."""
 
 import argparse
 from itertools import product
@@ -139,7 +139,7 @@ def noises(sp, length, count):
 
 
 def likelihood(designs=((4, 15), (12, 10), (12, 20)), count=4000):
-    """The likelihood ratio, and the F test as `decide` runs it."""
+    """Measure the likelihood ratio, and the F test as `decide` runs it."""
     rates = {}
     for sp, cycles in designs:
         for name, Y in noises(sp, sp * cycles, count).items():

@@ -136,7 +136,8 @@ def _check_exactly(
 
     The scores leave the lags out of their variance, so these marks get exact t statistics.
     """
-    series, times = np.nonzero(chosen.any(axis=0) & model.phi.any(axis=1)[:, None])
+    has_lags = np.count_nonzero(model.phi, axis=1) > 0
+    series, times = np.nonzero(chosen.any(axis=0) & has_lags[:, None])
     chosen[:, series, times] = False
     length = x.shape[1]
     for some in chunks(len(series), _VALUES_AT_ONCE / length):

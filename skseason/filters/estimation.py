@@ -60,7 +60,7 @@ def estimate(x: Array, recipes: Sequence[Recipe]) -> Baseline:
     baseline = _least_squares(x, recipes)
     brief = np.flatnonzero(is_brief(recipes[0], observed_length(x)))
     if brief.size:
-        line, amplitudes = _from_few_values(x[brief], [recipes[i] for i in brief])
+        line, amplitudes = _from_few_values(x[brief], [recipes[i] for i in brief.tolist()])
         baseline.line[brief] = line
         for whole, some in zip(baseline.amplitudes, amplitudes, strict=True):
             whole[brief, : some.shape[1]] = some
