@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from skseason._arrays import count, windows
+from skseason._arrays import count
+from skseason._compiled import packed
 from skseason._typing import Array
 from skseason.effects import recursions
 
@@ -87,8 +88,8 @@ class Airline:
     def _filter(self) -> tuple[Array, Array]:
         gains = np.empty((3, *self.observed.shape))
         log_determinant = recursions.find_gains(
-            _packed(self.observed),
-            _packed(self.breaks),
+            packed(self.observed),
+            packed(self.breaks),
             self.periods,
             self.thetas,
             self.dampings,
@@ -109,24 +110,18 @@ class Airline:
 
     def predict(self, columns: Array) -> Array:
         """Predict (series, column, time) one step ahead."""
-        gains, _ = self._filter
-        predicted = np.empty(columns.shape)
-        recursions.predict(_packed(columns), _packed(self.observed), self.periods, gains, predicted)
-        return predicted
+        return self._run(columns, whiten=False)
 
     def whiten(self, columns: Array) -> Array:
         """Return the standardized errors of (series, column, time), with 0 where there is none."""
-        errors = self.predict(columns)
-        np.subtract(columns, errors, out=errors)
-        errors *= self.weights[:, None]
-        if not self.observed.all():
-            np.copyto(errors, 0.0, where=~self.observed[:, None])
-        some = np.flatnonzero(self.phi.any(axis=1))
-        if some.size:
-            complete = np.zeros((len(some), 1, errors.shape[2]), dtype=bool)
-            complete[:, 0, 2:] = windows(self.weights[some] > 0, 3).all(axis=2)
-            errors[some] = _less_lags(errors[some], self.phi[some]) * complete
-        return errors
+        return self._run(columns, whiten=True)
+
+    def _run(self, columns: Array, whiten: bool) -> Array:
+        gains, _ = self._filter
+        x, observed, phi = packed(columns, float), packed(self.observed), packed(self.phi)
+        out = np.empty(x.shape)
+        recursions.predict(x, observed, self.periods, gains, phi, whiten, out)
+        return out
 
     def errors(self, x: Array) -> Array:
         """Whiten (series, time)."""
@@ -143,10 +138,10 @@ class Airline:
         """Return the t statistics of an outlier and of a shift at each time, in ``x``'s units."""
         gains, _ = self._filter
         scores = np.empty((2, *x.shape))
-        errors = _packed(self.errors(x))
+        errors = packed(self.errors(x))
         some = np.flatnonzero(self.phi.any(axis=1))
         errors[some] = _less_lags(errors[some, None, ::-1], self.phi[some])[:, 0, ::-1]
-        observed = _packed(self.observed)
+        observed = packed(self.observed)
         recursions.score_shocks(errors, observed, self.periods, self.thetas, gains, scores)
         return scores
 
@@ -199,8 +194,3 @@ def _less_lags(columns: Array, phi: Array) -> Array:
     filtered[..., 1:] -= phi[:, :1, None] * columns[..., :-1]
     filtered[..., 2:] -= phi[:, 1:, None] * columns[..., :-2]
     return filtered
-
-
-def _packed(array: Array) -> Array:
-    """Give the compiled loops one layout, so that each is compiled once."""
-    return np.require(array, requirements=["C", "W"])

@@ -8,11 +8,9 @@ where the series is unbroken, and costs the same for any period.
 import math
 
 import numpy as np
-from numba import njit
 
+from skseason._compiled import compiled
 from skseason._typing import Array
-
-compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
 @compiled
@@ -67,26 +65,42 @@ def find_gains(
 
 
 @compiled
-def predict(x: Array, observed: Array, periods: Array, gains: Array, predicted: Array) -> None:
-    """Write the one-step predictions of (series, column, time)."""
+def predict(
+    x: Array, observed: Array, periods: Array, gains: Array, phi: Array, whiten: bool, out: Array
+) -> None:
+    """Write the one-step predictions of (series, column, time), or ``whiten`` their errors.
+
+    A whitened error is standardized, and less its two lags if the series has any ``phi``. It is
+    0 where the error says nothing, or where a lag that it needs does.
+    """
     count, columns, length = x.shape
     for i in range(count):
-        period = periods[i]
-        changes = np.empty(period)
+        period, first, second = periods[i], phi[i, 0], phi[i, 1]
+        lags = 2 if first != 0 or second != 0 else 0
+        changes = np.zeros(period)
         for column in range(columns):
-            changes[:] = 0.0
-            last, taken_back, s = 0.0, 0.0, 0
+            for s in range(period):
+                changes[s] = 0.0
+            last = taken_back = previous = earlier = 0.0
+            s = in_a_row = 0
             for t in range(length):
                 guess = last + changes[s] - taken_back
-                predicted[i, column, t] = guess
                 if observed[i, t]:
                     last = x[i, column, t]
                     error = last - guess
                     changes[s] += gains[0, i, t] * (error - taken_back)
                     taken_back = gains[1, i, t] * error
                 else:
-                    last, taken_back = guess, 0.0
+                    last, taken_back, error = guess, 0.0, 0.0
                 s = s + 1 if s + 1 < period else 0
+                if not whiten:
+                    out[i, column, t] = guess
+                    continue
+                error *= gains[2, i, t]
+                in_a_row = in_a_row + 1 if gains[2, i, t] > 0 else 0
+                innovation = error - first * previous - second * earlier
+                out[i, column, t] = innovation if in_a_row > lags else 0.0
+                previous, earlier = error, previous
 
 
 @compiled

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from skseason._compiled import compiled
 from skseason._typing import Array
-from skseason.effects.recursions import compiled
 
 # The columns of the moments: see :func:`measure`.
 LEVEL, VARIANCE, NEXT_CYCLE, LATER_CYCLE = range(4)
