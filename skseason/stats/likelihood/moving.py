@@ -6,12 +6,13 @@ seasonality, and ``a = b`` is the fixed pattern. Seasons are filtered apart, so 
 in the length, and gaps are exact.
 """
 
-from functools import lru_cache
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import by_cycle, count, lagged_difference, mean, split_missing
+from skseason._arrays import by_cycle, count, groups, lagged_difference, mean, split_missing
+from skseason._compiled import compiled, packed
 from skseason._typing import Array
 from skseason.regression.noise import fit_noise
 
@@ -43,25 +44,20 @@ def fit_moving(
     Without ``span`` the unit roots leave out harmonic 0, which a difference has dealt with.
     """
     observed = ~np.isnan(x)
-    times = np.arange(x.shape[1])
     drifts = drift and not differenced
     roots = slice(len(dampings))
     a = np.append(np.ones_like(dampings), fadings)
     b = np.append(dampings, np.zeros_like(fadings))
-    inputs = np.broadcast_to(x, (len(a), *x.shape))
+    slopes = np.zeros((len(a), len(x)))
     if drifts:
-        inputs = inputs.copy()
-        inputs[roots] -= mean(lagged_difference(x, sp))[:, None] / sp * times
-    residuals, log_determinant, seasons = _residuals(inputs, observed, sp, a, b)
+        slopes[roots] = mean(lagged_difference(x, sp)) / sp
+    residuals, log_determinant, seasons = _residuals(x, slopes, sp, a, b)
     nobs = np.maximum(count(x), 1)
     if not span:
-        rho = (dampings ** (1 / sp))[:, None]
-        some = residuals[roots]
-        some += (1 - rho[..., None]) * (some.cumsum(axis=2) - some)
-        some *= observed
-        some -= (some.sum(axis=2) / nobs)[..., None] * observed
+        rho = dampings ** (1 / sp)
+        _undo_level_root(residuals[roots], packed(observed), rho)
         # The sum of rho ** (2 t) over the rows, in a form that holds at rho = 1 too.
-        decay = np.log(np.clip(rho**2, 1e-300, 1 - 1e-15))
+        decay = np.log(np.clip(rho[:, None] ** 2, 1e-300, 1 - 1e-15))
         log_determinant[roots] -= np.log(np.expm1(nobs * decay) / np.expm1(decay) / nobs)
     if drifts:
         log_determinant[roots] += np.log(nobs)  # Schwarz's penalty for the drift.
@@ -70,56 +66,107 @@ def fit_moving(
     return Moving(criteria[:, roots], criteria[:, roots.stop :], residuals[roots])
 
 
-def _residuals(x: Array, observed: Array, sp: int, a: Array, b: Array) -> tuple[Array, ...]:
-    """Run each season's Kalman filter over (model, series, time), and remove its mean by GLS.
+def _residuals(x: Array, slopes: Array, sp: int, a: Array, b: Array) -> tuple[Array, ...]:
+    """Filter (series, time), less the (model, series) ``slopes``, and remove the seasons' means.
 
-    Returns the standardized residuals, the log determinants less that of seasonal means, and
-    the number of seasons that were observed.
+    Returns the standardized residuals as (model, series, time), the log determinants less that
+    of seasonal means, and the number of seasons that were observed.
     """
-    seen = by_cycle(observed, sp, False).swapaxes(0, 1)
-    values = by_cycle(split_missing(x)[0], sp, 0.0).transpose(2, 0, 1, 3).copy()
-    # Unless there are holes, every season has the same gains.
-    holes = (observed[:, 1:] > observed[:, :-1]).any()
-    gains, weight, one = (
-        _gains(seen, a, b) if holes else _shared_gains(len(seen), tuple(a), tuple(b))
-    )
-    forecast, memory = np.zeros(values.shape[1:]), a[:, None, None]
-    for value, gain in zip(values, gains, strict=True):
-        value -= forecast
-        forecast *= memory
-        forecast += gain * value
-    counts, log_weight = seen.sum(axis=0), np.log(np.where(weight > 0, weight, 1.0))
-    if holes:
-        information, in_cycles = (one * one).sum(axis=0), log_weight.sum(axis=(0, 3))
-    else:  # A season's sums depend on its number of values alone.
-        information = (one * one).cumsum(axis=0)[:, :, 0, 0].T[:, counts - 1]
-        in_cycles = log_weight[:, :, 0, 0].T @ seen.sum(axis=2)
-    information = np.where(counts > 0, information, 1.0)
-    values *= weight
-    if not holes and not seen.all():
-        values *= seen[:, None]
-    values -= one * ((values * one).sum(axis=0) / information)
-    log_determinant = np.log(information / np.maximum(counts, 1)).sum(axis=2) - 2 * in_cycles
-    residuals = values.transpose(1, 2, 0, 3).reshape(*x.shape[:2], -1)[..., : x.shape[2]]
-    return residuals * observed, log_determinant, (counts > 0).sum(axis=1)
+    observed = ~np.isnan(x)
+    # The gains depend on the gaps alone, which most series share.
+    alike = [members for _, members in groups(map(bytes, np.packbits(observed, axis=1)))]
+    pattern = np.empty(len(x), dtype=int)
+    for number, members in enumerate(alike):
+        pattern[members] = number
+    seen = packed(observed[[members[0] for members in alike]])
+    gains = np.zeros((3, len(a), *seen.shape))
+    information = np.zeros((len(a), len(seen), sp))
+    _find_gains(seen, a, b, gains, information)
+    residuals = np.empty((len(a), *x.shape))
+    values = packed(split_missing(x)[0], float)
+    _filter_seasons(values, slopes, pattern, a, gains, information, residuals)
+
+    counts, weights = by_cycle(seen, sp, False).sum(axis=1), gains[1]
+    of_means = np.log(np.where(counts > 0, information / np.maximum(counts, 1), 1.0)).sum(axis=2)
+    log_determinant = of_means - 2 * np.log(np.where(seen, weights, 1.0)).sum(axis=2)
+    return residuals, log_determinant[:, pattern], (counts > 0).sum(axis=1)[pattern]
 
 
-def _gains(seen: Array, a: Array, b: Array) -> tuple[Array, ...]:
-    """Return the gains, the weights and the filtered constant, as (cycle, model, ...)."""
-    a, b = a[:, None, None], b[:, None, None]
-    variance = np.where(a < 1, a * a / np.maximum(1 - a * a, 1e-9), 0.0)
-    forecast = np.zeros_like(a)
-    gains, weights, ones = [], [], []
-    for present in seen:
-        total = 1 + variance
-        gains.append((a * total - b) / total * present)
-        weights.append(total**-0.5 * present)
-        ones.append((1 - forecast) * weights[-1])
-        forecast = a * forecast + gains[-1] * (1 - forecast)
-        variance = a * a * variance + (a - b) ** 2 - gains[-1] ** 2 * total
-    return np.stack(gains), np.stack(weights), np.stack(ones)
+@compiled
+def _find_gains(seen: Array, a: Array, b: Array, gains: Array, information: Array) -> None:
+    """Run each season's Kalman filter over a constant, for each (pattern, time) of gaps.
+
+    The (model, pattern, time) ``gains`` are, in turn: the gain, one over the error's standard
+    deviation, and the filtered constant. They stay 0 in a gap. The ``information`` is each
+    season's sum of that constant's squares.
+    """
+    models, patterns, sp = information.shape
+    for model in range(models):
+        memory, damping = a[model], b[model]
+        for i in range(patterns):
+            for season in range(sp):
+                variance = memory * memory / (1 - memory * memory) if memory < 1 else 0.0
+                forecast = 0.0
+                for t in range(season, seen.shape[1], sp):
+                    total, gain = 1 + variance, 0.0
+                    if seen[i, t]:
+                        gain, weight = memory - damping / total, 1 / math.sqrt(total)
+                        one = (1 - forecast) * weight
+                        gains[0, model, i, t] = gain
+                        gains[1, model, i, t] = weight
+                        gains[2, model, i, t] = one
+                        information[model, i, season] += one * one
+                    forecast = memory * forecast + gain * (1 - forecast)
+                    added = (memory - damping) * (memory - damping)
+                    variance = memory * memory * variance + added - gain * gain * total
 
 
-@lru_cache(maxsize=256)
-def _shared_gains(cycles: int, a: tuple[float, ...], b: tuple[float, ...]) -> tuple[Array, ...]:
-    return _gains(np.ones(cycles), np.array(a), np.array(b))
+@compiled
+def _filter_seasons(
+    x: Array,
+    slopes: Array,
+    pattern: Array,
+    a: Array,
+    gains: Array,
+    information: Array,
+    residuals: Array,
+) -> None:
+    """Write each season's standardized errors, less what its mean explains by GLS."""
+    models, count, length = residuals.shape
+    sp = information.shape[2]
+    for model in range(models):
+        memory = a[model]
+        for i in range(count):
+            own, slope = pattern[i], slopes[model, i]
+            for season in range(sp):
+                forecast = moment = 0.0
+                for t in range(season, length, sp):
+                    error = x[i, t] - slope * t - forecast
+                    forecast = memory * forecast + gains[0, model, own, t] * error
+                    error *= gains[1, model, own, t]
+                    moment += error * gains[2, model, own, t]
+                    residuals[model, i, t] = error
+                if information[model, own, season] > 0:
+                    level = moment / information[model, own, season]
+                    for t in range(season, length, sp):
+                        residuals[model, i, t] -= level * gains[2, model, own, t]
+
+
+@compiled
+def _undo_level_root(residuals: Array, observed: Array, rho: Array) -> None:
+    """Multiply (model, series, time) by ``(1 - rho B) / (1 - B)`` in place, and centre it."""
+    models, count, length = residuals.shape
+    for model in range(models):
+        for i in range(count):
+            past = total = nobs = 0.0
+            for t in range(length):
+                if observed[i, t]:
+                    error = residuals[model, i, t]
+                    residuals[model, i, t] = error + (1 - rho[model]) * past
+                    past += error
+                    total += residuals[model, i, t]
+                    nobs += 1
+            centre = total / nobs
+            for t in range(length):
+                if observed[i, t]:
+                    residuals[model, i, t] -= centre
