@@ -18,6 +18,7 @@ from skseason.regression.terms import Terms, has_rows, sinusoids
 # Down to this ratio of its eigenvalues, a Gram matrix keeps twelve digits.
 _WELL_CONDITIONED = 1e-4
 _TABULATED = 512
+_MOST_SHARED = 160_000  # Harmonics times steps: ten years of days.
 
 
 class Estimate(NamedTuple):
@@ -40,7 +41,7 @@ def pattern_values(amplitudes: Array, sp: float, length: int) -> Array:
     if not used.size:
         return values
     # Every stretch of time reads one table of waves, with the amplitudes advanced to its start.
-    cosines, sines = _waves(sp, 1 << int(used[-1]).bit_length())
+    cosines, sines = _sinusoid_table(sp, 1 << int(used[-1]).bit_length(), _TABULATED)
     harmonics = slice(used[-1] + 1)
     for start in range(0, length, _TABULATED):
         stretch = advanced(amplitudes[:, harmonics], sp, np.array([start]))
@@ -91,15 +92,16 @@ def regress_through(cascade: Cascade, x: Array, columns: Array) -> Estimate:
         rows = np.flatnonzero(~missing[members[0]])
         if not rows.size:
             continue
-        design = cascade.apply(np.where(missing[members[0]], np.nan, columns))[:, rows]
-        sizes = np.maximum(np.abs(design).max(axis=1), 1e-9)
-        left, strength, right = _decompose(design / sizes[:, None])
+        if len(rows) == x.shape[1]:
+            design = cascade.apply(columns)
+        else:
+            design = cascade.apply(np.where(missing[members[0]], np.nan, columns))[:, rows]
         for some in chunks(len(members), 1e6 / len(rows)):
             place = members[some, None], rows
-            effects = found.residuals[place] @ right.T
-            found.coefficients[members[some]] = (effects / strength) @ left.T / sizes
-            found.residuals[place] -= effects @ right
-        found.log_determinant[members] = 2 * (np.log(strength).sum() + np.log(sizes).sum())
+            fit = _least_squares(design, found.residuals[place])
+            found.coefficients[members[some]] = fit.coefficients
+            found.residuals[place] = fit.residuals
+            found.log_determinant[members[some]] = fit.log_determinant
     return found
 
 
@@ -109,7 +111,9 @@ def regression_amplitudes(
     """Estimate some sinusoids and a constant through a filter, with a trend if asked."""
     times, wanted = np.arange(x.shape[1]), np.union1d(harmonics, 0).astype(int)
     check_regression(2 * len(wanted), len(times))
-    columns = np.vstack([sinusoids(times, sp, wanted), *[times / len(times)] * trend])
+    columns = _regressors(sp, wanted, len(times))
+    if trend:
+        columns = np.vstack([columns, times / len(times)])
     found, present = regress_through(cascade, x, columns), has_rows(sp, wanted)
     pairs = np.zeros((len(x), *present.shape))
     pairs[:, present] = found.coefficients[:, : present.sum()]
@@ -118,21 +122,36 @@ def regression_amplitudes(
     return amplitudes, found
 
 
-def _decompose(design: Array) -> tuple[Array, Array, Array]:
-    """Return the singular value decomposition of (column, time), without its null directions."""
-    squares, left = np.linalg.eigh(design @ design.T)
+def _least_squares(design: Array, y: Array) -> Estimate:
+    """Regress (series, time) on (column, time), leaving out the design's null directions."""
+    sizes = np.maximum(np.maximum(design.max(axis=1), -design.min(axis=1)), 1e-9)
+    squares, left = np.linalg.eigh(design @ design.T / np.outer(sizes, sizes))
     if squares[0] > _WELL_CONDITIONED * squares[-1]:  # The small Gram matrix is much faster.
-        return left, np.sqrt(squares), left.T @ design / np.sqrt(squares)[:, None]
-    left, strength, right = np.linalg.svd(design, full_matrices=False)
-    kept = strength > 1e-10 * strength[0]
-    return left[:, kept], strength[kept], right[kept]
+        coefficients = (y @ design.T / sizes @ left / squares) @ left.T / sizes
+        residuals = y - coefficients @ design
+    else:
+        left, strength, right = np.linalg.svd(design / sizes[:, None], full_matrices=False)
+        kept = strength > 1e-10 * strength[0]
+        effects, squares = y @ right[kept].T, strength[kept] ** 2
+        coefficients = (effects / strength[kept]) @ left[:, kept].T / sizes
+        residuals = y - effects @ right[kept]
+    return Estimate(coefficients, residuals, np.log(squares).sum() + 2 * np.log(sizes).sum())
 
 
-@lru_cache(maxsize=16)
-def _waves(sp: float, harmonics: int) -> tuple[Array, Array]:
-    """Return the cosines and the sines of the first harmonics, as (harmonic, time)."""
-    angles = 2 * np.pi / sp * (np.outer(np.arange(harmonics), np.arange(_TABULATED) % sp) % sp)
-    return np.cos(angles), np.sin(angles)
+def _regressors(sp: float, harmonics: Array, length: int) -> Array:
+    """Return the sinusoids of some rising harmonics, from a table that all series share."""
+    if (harmonics[-1] + 1) * length > _MOST_SHARED:
+        return sinusoids(np.arange(length), sp, harmonics)
+    table = _sinusoid_table(sp, 1 << int(harmonics[-1]).bit_length(), 1 << length.bit_length())
+    rows, kinds = np.nonzero(has_rows(sp, harmonics))
+    return np.asarray(table[kinds, harmonics[rows], :length])
+
+
+@lru_cache(maxsize=32)
+def _sinusoid_table(sp: float, harmonics: int, length: int) -> Array:
+    """Return the first harmonics, as (cosine or sine, harmonic, time)."""
+    angles = 2 * np.pi / sp * (np.outer(np.arange(harmonics), np.arange(length) % sp) % sp)
+    return np.stack([np.cos(angles), np.sin(angles)])
 
 
 @lru_cache(maxsize=16)
