@@ -37,7 +37,12 @@ class CalendarAmounts(NamedTuple):
         if self.shapes is None:
             return np.asarray(coefficients @ columns.values * weights)
         shapes = np.array([term.shape for term in columns.terms], dtype=int)
-        by_shape = (coefficients * (shapes == np.arange(3)[:, None])) @ columns.values
+        # Most days are near no holiday.
+        near = np.flatnonzero(columns.values.any(axis=0))
+        by_shape = np.zeros((3, length))
+        by_shape[:, near] = (coefficients * (shapes == np.arange(3)[:, None])) @ columns.values[
+            :, near
+        ]
         return np.asarray(
             (by_shape * self.shapes[:, week_slots(dates, times)]).sum(axis=0) * weights
         )

@@ -22,7 +22,8 @@ from skseason.effects.recurring import is_learnt, learnt_dates, weekday_of
 _FORTNIGHT, _QUARTER = 14, 100
 _DAYS_BEFORE_EASTER, _DAYS_FROM_EASTER = 8, 7
 _DAYS_AROUND = 3
-_SHORT = 400
+# The longer the columns, the fewer are cached.
+_SHORT, _MEDIUM = 400, 4000
 # What a column is multiplied by: nothing, the way from this weekday to a Sunday, or its level.
 PLAIN, LIKE_SUNDAY, PROPORTIONAL = range(3)
 # The role of what a day off in lieu has more, or less, than the holiday itself.
@@ -59,7 +60,9 @@ def calendar_columns(
     Series on one calendar share them.
     """
     learnt = tuple(sorted(filter(is_learnt, names)))
-    build = _short_columns if length <= _SHORT else _long_columns
+    if length <= _SHORT:
+        return _short_columns(dates, length, holidays, learnt)
+    build = _medium_columns if length <= _MEDIUM else _long_columns
     return build(dates, length, holidays, learnt)
 
 
@@ -79,6 +82,7 @@ def _columns(dates: Dates, length: int, holidays: Holidays, learnt: tuple[str, .
 
 
 _short_columns = lru_cache(maxsize=1024)(_columns)
+_medium_columns = lru_cache(maxsize=128)(_columns)
 _long_columns = lru_cache(maxsize=8)(_columns)
 
 
@@ -142,20 +146,23 @@ def _by_week(edges: Array, events: dict[str, Array]) -> Columns:
 def _by_day(days: Array, events: dict[str, Array], in_lieu: Array) -> Columns:
     """Give each day to the holiday that is nearest, so that no two holidays overlap."""
     first = days.min() - 2 * _DAYS_AROUND
-    taken = np.zeros(days.max() - first + 2 * _DAYS_AROUND + 1, dtype=bool)
+    # For each day, the number of the holiday and offset that has it.
+    owners = np.full(days.max() - first + 2 * _DAYS_AROUND + 1, -1, dtype=np.int32)
+    offsets = sorted(range(-_DAYS_AROUND, _DAYS_AROUND + 1), key=abs)
+    claims = [(name, offset) for offset in offsets for name in events]
+    for number, (name, offset) in enumerate(claims):
+        places = events[name] + (offset - first)
+        places = places[(places >= 0) & (places < len(owners))]
+        owners[places[owners[places] < 0]] = number
+    owners, off_in_lieu = owners[days - first], np.isin(days, in_lieu)
     columns, rare = {}, np.zeros(len(days), dtype=bool)
-    for offset in sorted(range(-_DAYS_AROUND, _DAYS_AROUND + 1), key=abs):
-        for name, dates in events.items():
-            places = dates + offset - first
-            own = np.zeros_like(taken)
-            own[places[(places >= 0) & (places < len(taken))]] = True
-            own &= ~taken
-            taken |= own
-            falls = own[days - first]
-            for shape in (LIKE_SUNDAY, PROPORTIONAL):
-                columns[Term(name, offset, shape, core=offset == 0)] = falls
-                if offset == 0 and np.isin(dates, in_lieu).any():
-                    columns[Term(name, IN_LIEU, shape, core=False)] = falls & np.isin(days, in_lieu)
-            if abs(offset) <= 1:
-                rare |= falls
+    for number, (name, offset) in enumerate(claims):
+        falls = owners == number
+        has_lieu = offset == 0 and np.isin(events[name], in_lieu).any()
+        for shape in (LIKE_SUNDAY, PROPORTIONAL):
+            columns[Term(name, offset, shape, core=offset == 0)] = falls
+            if has_lieu:
+                columns[Term(name, IN_LIEU, shape, core=False)] = falls & off_in_lieu
+        if abs(offset) <= 1:
+            rare |= falls
     return Columns(tuple(columns), np.array(list(columns.values())), rare)

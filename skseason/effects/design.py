@@ -8,6 +8,7 @@ import numpy as np
 from skseason._arrays import chunks, groups
 from skseason._typing import Array
 from skseason.effects.calendar import PLAIN, Columns, Term
+from skseason.effects.dates import Dates
 from skseason.effects.effect import FEATURE
 from skseason.effects.scaled import Scaled
 from skseason.effects.week import holiday_shapes, week_slots
@@ -46,8 +47,8 @@ def designs(
                 if calendar is not None:
                     growth.append(batch.growth(series))
                     shapes.append(_shapes(batch, series, terms))
-                    values[row, : len(terms)] = calendar.values
-                    _shape(values[row, : len(terms)], batch, series, terms, shapes[-1], growth[-1])
+                    out = values[row, : len(terms)]
+                    _shape(calendar, batch.dates[series], shapes[-1], growth[-1], out)
             yield Design(members, terms + own, values, shapes, growth)
 
 
@@ -58,16 +59,14 @@ def _shapes(batch: Scaled, series: int, terms: tuple[Term, ...]) -> Array | None
 
 
 def _shape(
-    values: Array,
-    batch: Scaled,
-    series: int,
-    terms: tuple[Term, ...],
-    shapes: Array | None,
-    growth: Array,
+    calendar: Columns, dates: Dates, shapes: Array | None, growth: Array, out: Array
 ) -> None:
-    times = np.arange(values.shape[1])
-    if growth.shape[1] > 1:
-        values *= np.interp(times, growth[0], growth[1])
-    if shapes is not None:
-        by_time = shapes[:, week_slots(batch.dates[series], times)]
-        values *= by_time[[term.shape for term in terms]]
+    """Write the calendar's (term, time) values, in one series' shapes and with its growth."""
+    times = np.arange(out.shape[1])
+    weights = np.interp(times, growth[0], growth[1]) if growth.shape[1] > 1 else 1.0
+    if shapes is None:
+        np.multiply(calendar.values, weights, out=out)
+        return
+    by_time = shapes[:, week_slots(dates, times)] * weights
+    for term, values, row in zip(calendar.terms, calendar.values, out, strict=True):
+        np.multiply(values, by_time[term.shape], out=row)

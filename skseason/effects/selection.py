@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
+from skseason._arrays import groups
 from skseason._typing import Array
 from skseason.effects.airline import Airline
 from skseason.effects.calendar import IN_LIEU, PLAIN, Term
+from skseason.regression.least_squares import ridge_root
 
 # A prior this many times as wide as an estimate's error is none, but keeps collinear columns apart.
 _WIDE = 300.0
@@ -57,30 +59,29 @@ class Equations(NamedTuple):
 
     def solve(self, priors: Array) -> "Posterior":
         """Estimate with independent priors, whose deviations are in units of the noise."""
-        scaled = self.gram * priors[:, None] * priors[..., None]
-        covariance = np.linalg.inv(scaled + np.eye(priors.shape[1]))
+        root = ridge_root(self.gram * priors[:, None] * priors[..., None])
         moments = self.moments * priors
-        mean = (covariance @ moments[..., None])[..., 0]
-        determined = 1 - np.diagonal(covariance, axis1=1, axis2=2)
+        mean = (root.mT @ (root @ moments[..., None]))[..., 0]
+        determined = 1 - np.einsum("bij,bij->bj", root, root)
         left = self.squares - (mean * (moments + mean)).sum(axis=1)
         dof = self.nobs - determined.sum(axis=1)
         variance = np.maximum(left, 1e-12 * self.squares + 1e-300) / np.maximum(dof, 1)
-        return Posterior(mean, covariance, determined, variance, dof)
+        return Posterior(mean, root, determined, variance, dof)
 
 
 class Posterior(NamedTuple):
     """Coefficients in units of their priors."""
 
     mean: Array
-    covariance: Array  # For unit noise.
+    root: Array  # R, such that the covariance is R'R for unit noise.
     determined: Array  # The share of each that the data settle.
     variance: Array
     dof: Array
 
     def pvalue(self, columns: Array, variance: Array) -> Array:
         """Test that some coefficients are all zero, under noise of that variance."""
-        mean = self.mean[:, columns]
-        solved = np.linalg.solve(self.covariance[:, columns[:, None], columns], mean[..., None])
+        mean, root = self.mean[:, columns], self.root[..., columns]
+        solved = np.linalg.solve(root.mT @ root, mean[..., None])
         size = self.determined[:, columns].sum(axis=1).round()
         statistic = (mean * solved[..., 0]).sum(axis=1) / variance / np.maximum(size, 1)
         pvalue = fdtrc(np.maximum(size, 1), np.maximum(self.dof, 1), np.maximum(statistic, 0))
@@ -137,14 +138,20 @@ def shrunken(equations: Equations, terms: Sequence[Term], kept: Array) -> Array:
     shapes = sorted({term.shape for term in terms} - {PLAIN})
     common = [[term.core and term.shape == shape for shape in shapes] for term in terms]
     loadings = np.hstack([np.eye(len(terms)), np.reshape(common, (len(terms), len(shapes)))])
-    loadings = loadings * kept[..., None]
-    wider = equations._replace(
-        gram=loadings.mT @ equations.gram @ loadings,
-        moments=(equations.moments[:, None] @ loadings)[:, 0],
-    )
     keys = [(term.effect, term.shape, term.core, term.role == IN_LIEU) for term in terms]
     keys += [("", shape, True, False) for shape in shapes]
-    together = np.array([[one == other for other in keys] for one in keys], dtype=float)
+    # The cost is cubic in the columns, so those that no series keeps are left out.
+    needed = np.flatnonzero(kept.any(axis=0))
+    parameters = np.flatnonzero(loadings[needed].any(axis=0))
+    loadings = loadings[needed][:, parameters] * kept[:, needed, None]
+    wider = equations._replace(
+        gram=loadings.mT @ equations.gram[:, needed][..., needed] @ loadings,
+        moments=(equations.moments[:, None, needed] @ loadings)[:, 0],
+    )
+    group = np.empty(len(parameters), dtype=int)
+    for _, members in groups(keys[parameter] for parameter in parameters.tolist()):
+        group[members] = members[0]
+    together = (group[:, None] == group).astype(float)
     used = wider.errors > 0
     information = np.diagonal(wider.gram, axis1=1, axis2=2) @ together
     priors = _WIDE * used * np.sqrt((used @ together) / np.maximum(information, 1e-300))
@@ -152,4 +159,6 @@ def shrunken(equations: Equations, terms: Sequence[Term], kept: Array) -> Array:
         posterior = wider.solve(priors)
         squares = (posterior.mean * priors) ** 2 @ together / posterior.variance[:, None]
         priors = used * np.sqrt(squares / np.maximum(posterior.determined @ together, 1e-9))
-    return np.asarray((loadings @ (wider.solve(priors).mean * priors)[..., None])[..., 0])
+    coefficients = np.zeros(kept.shape)
+    coefficients[:, needed] = (loadings @ (wider.solve(priors).mean * priors)[..., None])[..., 0]
+    return coefficients
