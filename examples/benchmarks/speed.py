@@ -17,15 +17,22 @@ from skseason import SeasonalFilter, decide, stats
 RNG = np.random.default_rng(0)
 
 
-def seconds(work, repeats=3):
-    """Return the best of a few runs, after one that warms the caches."""
-    work()
+def seconds(work, repeats=3, warm=True):
+    """Return the least processor time of a few runs, after one that warms the caches."""
+    if warm:
+        work()
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
+
+
+def in_turns(theirs, ours, repeats=3):
+    """Time two pieces of work in turns, so that a busy machine slows both alike."""
+    times = [[seconds(work, 1, warm=not turn) for work in (theirs, ours)] for turn in range(repeats)]
+    return np.min(times, axis=0)
 
 
 def mixture(length, count, sp=12):
@@ -86,18 +93,23 @@ def against_python():
 
     from skseason.sktime import SeasonalTransformer
 
-    sets = {"10,000 monthly series": (list(mixture(144, 10_000).T.copy()), 12)}
+    dated = pd.DataFrame(mixture(144, 10_000), pd.date_range("2010", periods=144, freq="MS"))
+    sets = {"10,000 dated monthly series": (dated, list(dated.to_numpy().T.copy()), 12)}
     for name, cases in competitions().items():
         if name in ("M3 monthly", "M4 hourly"):
-            sets[name] = [case.train for case in cases], cases[0].sp
-    for name, (series, sp) in sets.items():
+            series = [case.train for case in cases]
+            sets[name] = series, series, cases[0].sp
+    for name, (data, series, sp) in sets.items():
         some = series[:1500]
-        theirs = seconds(lambda: [num_seas_diffs(y, sp, 1) for y in some], 1)  # noqa: B023
-        ours = seconds(lambda: decide(series, sp, progress=False), 2)  # noqa: B023
+        theirs, ours = in_turns(
+            lambda: [num_seas_diffs(y, sp, 1) for y in some],  # noqa: B023
+            lambda: decide(data, sp, progress=False),  # noqa: B023
+        )
         yield f"`decide`, {name}", "coreforecast", theirs / len(some), ours / len(series)
     few = mixture(144, 40).T
-    theirs = seconds(lambda: [nsdiffs(y, 12) for y in few])
-    ours = seconds(lambda: [SeasonalFilter(12).fit(y) for y in few])
+    theirs, ours = in_turns(
+        lambda: [nsdiffs(y, 12) for y in few], lambda: [SeasonalFilter(12).fit(y) for y in few], 7
+    )
     yield "One `SeasonalFilter.fit`, n = 144", "pmdarima nsdiffs", theirs / 40, ours / 40
     months = pd.period_range("2000", periods=120, freq="M")
     panel = pd.DataFrame(
