@@ -29,6 +29,7 @@ from skseason.filters.short import (
     slope_within_seasons,
 )
 from skseason.filters.sinusoids import (
+    chosen_amplitudes,
     pattern_values,
     regress_through,
     regression_amplitudes,
@@ -141,6 +142,8 @@ def _amplitudes(x: Array, parts: Sequence[Component], cascade: Cascade, damping:
     spanned = missing_span(sp, parts[0].unit_roots) is not None
     if sp == int(sp) and (damping == 1 or (spanned and not any(p.sinusoids for p in parts))):
         return np.asarray(seasonal_amplitudes(x, int(sp), damping)[:, : wanted.shape[1]] * wanted)
+    if not cascade.sections:
+        return chosen_amplitudes(x, sp, wanted > 0)
     amplitudes = np.zeros(wanted.shape, dtype=complex)
     for harmonics, members in groups(part.unit_roots + part.sinusoids for part in parts):
         found, _ = regression_amplitudes(x[members], sp, harmonics, cascade)

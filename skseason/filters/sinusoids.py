@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from skseason._arrays import by_cycle, chunks, groups, mean, split_missing
 from skseason._limits import check_regression
@@ -120,6 +121,34 @@ def regression_amplitudes(
     amplitudes = np.zeros((len(x), wanted[-1] + 1), dtype=complex)
     amplitudes[:, wanted] = pairs[..., 0] - 1j * pairs[..., 1]
     return amplitudes, found
+
+
+def chosen_amplitudes(x: Array, sp: float, chosen: Array) -> Array:
+    """Estimate each series' (series, harmonic) ``chosen`` sinusoids, beside a constant.
+
+    Without a filter, every series' normal equations are a part of those of all the harmonics.
+    """
+    harmonics = np.union1d(np.flatnonzero(chosen.any(axis=0)), 0)
+    check_regression(2 * len(harmonics), x.shape[1])
+    columns = _regressors(sp, harmonics, x.shape[1])
+    places, kinds = np.nonzero(has_rows(sp, harmonics))
+    harmonic = harmonics[places]  # Of each column.
+    used = chosen[:, harmonic] | (harmonic == 0)
+    values, observed = split_missing(x)
+    moments, whole = values @ columns.T, columns @ columns.T
+    coefficients = np.zeros(used.shape)
+    for _, members in groups(map(bytes, np.packbits(np.hstack([used, observed]), axis=1))):
+        own, seen = np.flatnonzero(used[members[0]]), observed[members[0]]
+        lacking = columns[:, ~seen][own]
+        factor, failed = lapack.dpotrf(whole[own][:, own] - lacking @ lacking.T)
+        place = members[:, None], own
+        if not failed and lapack.dpocon(factor, x.shape[1])[0] > _WELL_CONDITIONED:
+            coefficients[place] = lapack.dpotrs(factor, moments[place].T)[0].T
+        else:
+            coefficients[place] = regress_through(Cascade(), x[members], columns[own]).coefficients
+    pairs = np.zeros((*chosen.shape, 2))
+    pairs[:, harmonic, kinds] = coefficients
+    return np.asarray((pairs[..., 0] - 1j * pairs[..., 1]) * chosen)
 
 
 def _least_squares(design: Array, y: Array) -> Estimate:
