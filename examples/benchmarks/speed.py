@@ -31,7 +31,9 @@ def seconds(work, repeats=3, warm=True):
 
 def in_turns(theirs, ours, repeats=3):
     """Time two pieces of work in turns, so that a busy machine slows both alike."""
-    times = [[seconds(work, 1, warm=not turn) for work in (theirs, ours)] for turn in range(repeats)]
+    times = [
+        [seconds(work, 1, warm=not turn) for work in (theirs, ours)] for turn in range(repeats)
+    ]
     return np.min(times, axis=0)
 
 

@@ -70,8 +70,8 @@ class Airline:
         return replace(self, thetas=thetas, dampings=dampings, phi=phi)
 
     def take(self, members: Array) -> "Airline":
-        """Select some of the series."""
-        return Airline(
+        """Select some of the series, with their gains if those are known."""
+        some = Airline(
             self.observed[members],
             self.breaks[members],
             self.periods[members],
@@ -79,6 +79,10 @@ class Airline:
             self.dampings[members],
             self.phi[members],
         )
+        if "_filter" in vars(self):  # That is where a cached property lives.
+            gains, log_determinant = self._filter
+            vars(some)["_filter"] = packed(gains[:, members]), log_determinant[members]
+        return some
 
     def ignoring(self, missing: Array, breaks: Array) -> "Airline":
         """Leave out more values, and let the level break at more times."""

@@ -139,15 +139,15 @@ def _check_exactly(
     has_lags = np.count_nonzero(model.phi, axis=1) > 0
     series, times = np.nonzero(chosen.any(axis=0) & has_lags[:, None])
     chosen[:, series, times] = False
+    if not series.size:
+        return
     length = x.shape[1]
+    errors = model.errors(x)
+    deviation = _scale(np.where(errors != 0, np.abs(errors), np.nan))
     for some in chunks(len(series), _VALUES_AT_ONCE / length):
         rows, own = series[some], model.take(series[some])
         near = (times[some, None] + _NEARBY).clip(0, length - 1)
-        shapes = [np.arange(length) == near[..., None], np.arange(length) >= near[..., None]]
-        columns, errors = own.whiten(np.hstack(shapes).astype(float)), own.errors(x[rows])
-        deviation = _scale(np.where(errors != 0, np.abs(errors), np.nan))
-        norms = np.sqrt((columns**2).sum(axis=2))
-        exact = (columns @ errors[..., None])[..., 0] / np.maximum(norms, 1e-6) / deviation[:, None]
+        exact = _exact_scores(own, errors[rows], near) / deviation[rows, None]
         exact *= np.tile(np.take_along_axis(own.observed, near, axis=1), 2)
         best = np.abs(exact).round(6).argmax(axis=1)
         marks = np.arange(len(rows))
@@ -156,6 +156,19 @@ def _check_exactly(
         # The first cycle starts the filters, and with lags they fit it poorly.
         needed = threshold[rows] * np.where(times[some] <= own.periods, 2, 1)
         chosen[kind, rows, near[marks, place]] = np.abs(exact[marks, best]) > needed
+
+
+def _exact_scores(model: Airline, errors: Array, near: Array) -> Array:
+    """Return the scores of an outlier at each of (series, neighbour) times, and then of a shift."""
+    # An outlier is a shift less the next one, so shifts alone are whitened.
+    starts = near.min(axis=1, keepdims=True) + np.arange(near.shape[1] + 1)
+    columns = model.whiten(np.arange(errors.shape[1]) >= starts[..., None])
+    shifts = starts[:, None] == near[..., None]
+    later = starts[:, None] == near[..., None] + 1
+    loadings = np.hstack([shifts.astype(float) - later, shifts])
+    moments = np.vecdot(loadings, np.vecdot(columns, errors[:, None])[:, None])
+    squares = np.vecdot(loadings @ (columns @ columns.mT), loadings)
+    return np.asarray(moments / np.sqrt(np.maximum(squares, 1e-12)))
 
 
 def _noisier(

@@ -4,6 +4,7 @@ import calendar
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,9 +36,10 @@ def learn_holidays(marks: Sequence[Mark], dates: Dates, length: int) -> list[str
         return []
     days = dates.starts(np.array([mark.time for mark in outliers])).astype("M8[D]")
     hits: dict[tuple[str, bool], set[int]] = {}
-    for mark, day in zip(outliers, days, strict=True):
+    for mark, day in zip(outliers, days.astype(int).tolist(), strict=True):
         for rule in _rules_for(day):
-            hits.setdefault((rule, mark.strength > 0), set()).add(int(day.astype(int)))
+            hits.setdefault((rule, mark.strength > 0), set()).add(day)
+    hits = {key: days for key, days in hits.items() if len(days) >= needed}
     names: list[str] = []
     while hits:
         # A fixed date comes first among equals, and explains its days for good.
@@ -73,12 +75,13 @@ def weekday_of(days: Array) -> Array:
     return np.asarray((days + calendar.THURSDAY) % 7)
 
 
-def _rules_for(day: np.datetime64) -> list[str]:
-    """Name a day's date, and its weekday in each week that holds it."""
-    weekday = WEEKDAYS[int(weekday_of(np.asarray(day.astype(int))))]
-    firsts: list[date] = (day - np.arange(7)).tolist()
+@lru_cache(maxsize=8192)
+def _rules_for(day: int) -> tuple[str, ...]:
+    """Name the date of a day since 1970, and its weekday in each week that holds it."""
+    weekday = WEEKDAYS[int(weekday_of(np.asarray(day)))]
+    firsts: list[date] = (day - np.arange(7)).astype("M8[D]").tolist()
     texts = [f"{first.day} {MONTHS[first.month - 1]}" for first in firsts]
-    return [f"every {texts[0]}", *(f"every {weekday} from {text}" for text in texts)]
+    return (f"every {texts[0]}", *(f"every {weekday} from {text}" for text in texts))
 
 
 def without_recurring(

@@ -47,13 +47,14 @@ def find_gains(
                 level, learnt, seasons[s] = theta**2, 1.0, damping**2
             else:
                 of_level, of_season = 1 + level, 1 + seasons[s]
-                carried = theta / of_level
-                level = theta**2 - carried**2 * of_level
-                learnt = 1 - damping / of_season
-                seasons[s] = damping**2 - damping**2 / of_season
+                per_level, per_season = 1 / of_level, 1 / of_season
+                carried = theta * per_level
+                level = theta * (theta - carried)
+                learnt = 1 - damping * per_season
+                seasons[s] = damping * damping * (1 - per_season)
                 if not observed[i, t - 1]:  # The error holds the level's moves in the gap too.
-                    learnt /= of_level
-                weight = 1 / math.sqrt(of_level * of_season)
+                    learnt *= per_level
+                weight = math.sqrt(per_level * per_season)
                 product *= of_level * of_season
                 if product > 1e100:
                     log_determinant[i] += math.log(product)

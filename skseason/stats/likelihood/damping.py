@@ -73,10 +73,11 @@ def damping_profile(
 def difference_damping(residuals: Array, observed: Array) -> Array:
     """Choose the damping of the ordinary difference: exponential smoothing of the level."""
     nobs, times = observed.sum(axis=1), np.arange(residuals.shape[1])
+    present = observed.astype(float)
     criteria = np.empty((len(residuals), len(_DIFFERENCE_DAMPINGS)))
     for theta, column in zip(_DIFFERENCE_DAMPINGS, criteria.T, strict=True):
-        errors, start = smooth(residuals, observed, theta), theta ** (times + 1) * observed
-        weight = 1 + (start * start).sum(axis=1)
-        squares = (errors * errors).sum(axis=1) - (errors * start).sum(axis=1) ** 2 / weight
+        errors, start = smooth(residuals, observed, theta), theta ** (times + 1)
+        weight = 1 + present @ start**2
+        squares = np.vecdot(errors, errors) - (errors @ start) ** 2 / weight
         column[:] = nobs * np.log(np.maximum(squares, 1e-30)) + np.log(weight)
     return np.asarray(_DIFFERENCE_DAMPINGS[best_damping(criteria, _DIFFERENCE_DAMPINGS)])
