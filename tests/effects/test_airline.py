@@ -57,7 +57,9 @@ def test_scores_point_as_the_regressions_do(missing, phi):
     ):
         columns = model.whiten(shapes[None])[0]
         times = np.setdiff1d(np.arange(SP + 3, LENGTH), missing)
-        exact = columns[times] @ model.errors(x)[0] / np.linalg.norm(columns[times], axis=1)
+        # The scores leave the lags out of their variance. Marks get exact statistics later.
+        without_lags = model_of(0.3, 0.7, missing).whiten(shapes[None])[0]
+        exact = columns[times] @ model.errors(x)[0] / np.linalg.norm(without_lags[times], axis=1)
         assert np.corrcoef(scores[0, times], exact)[0, 1] > 0.99
         assert (np.sign(scores[0, times]) == np.sign(exact)).all()
 
