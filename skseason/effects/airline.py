@@ -10,16 +10,17 @@ from functools import cached_property
 
 import numpy as np
 
-from skseason._arrays import count
+from skseason._arrays import chunks, count
 from skseason._compiled import packed
 from skseason._typing import Array
 from skseason.effects import recursions
 
-_THETAS = (-0.4, 0.0, 0.3, 0.6, 0.85)
-_DAMPINGS = (0.0, 0.4, 0.7, 0.95)
+_THETAS = np.array([-0.4, 0.0, 0.3, 0.6, 0.85])
+_DAMPINGS = np.array([0.0, 0.4, 0.7, 0.95])
 _FIRST_THETA = 0.3
 _CLIPPED = 2.5  # In mean absolute errors.
 _AUTOCORRELATED = 12.0  # Chi-squared with two degrees of freedom exceeds this once in 400.
+_VALUES_AT_ONCE = 30_000  # So that the gains stay in the cache.
 CYCLES_NEEDED = 3
 # A year of days or hours is smooth, so the level follows it.
 _LONGEST_WEEK, _DAYS = 10_080, 7
@@ -43,11 +44,17 @@ class Airline:
         breaks = np.zeros_like(observed) if breaks is None else breaks
         zeros = np.zeros(len(x))
         model = cls(observed, breaks, periods, zeros + _FIRST_THETA, zeros, np.zeros((len(x), 2)))
-        misfits = [replace(model, dampings=zeros + one).misfit(x) for one in _DAMPINGS]
-        model = replace(model, dampings=np.array(_DAMPINGS)[np.argmin(misfits, axis=0)])
-        misfits = [replace(model, thetas=zeros + one).misfit(x) for one in _THETAS]
-        model = replace(model, thetas=np.array(_THETAS)[np.argmin(misfits, axis=0)])
+        model = model._with_best(x, "dampings", _DAMPINGS)._with_best(x, "thetas", _THETAS)
         return model._with_lags(x)._or_cyclical(x)
+
+    def _with_best(self, x: Array, name: str, grid: Array) -> "Airline":
+        """Give each series the value of one coefficient that fits it best."""
+        misfits = np.empty((len(x), len(grid)))
+        for some in chunks(len(x), _VALUES_AT_ONCE / len(grid) / max(x.shape[1], 1)):
+            rows = np.repeat(np.arange(len(x))[some], len(grid))
+            tried = replace(self.take(rows), **{name: np.resize(grid, len(rows))})
+            misfits[some] = tried.misfit(x[rows]).reshape(-1, len(grid))
+        return replace(self, **{name: grid[misfits.argmin(axis=1)]})
 
     def _with_lags(self, x: Array) -> "Airline":
         return replace(self, phi=_autoregression(self.errors(x), self.nobs))

@@ -29,7 +29,7 @@ def measure(
     for i in range(count):
         stop = stops[i]
         moments[i, LEVEL] = _detrend(x[i], stop, seasons, work, around)
-        sums[:] = 0.0
+        sums.fill(0.0)
         squares = observed = 0.0
         for t in range(stop):
             if not np.isnan(around[t]):

@@ -109,25 +109,25 @@ def qr_factor(columns: Array, used: Array) -> Array:
 
 def coefficients(factor: Array) -> tuple[Array, Array]:
     """Return the coefficients, and ``R`` such that their covariance is ``sigma^2 R'R``."""
-    root = _triangular_inverse(factor[:, :-1, :-1])
+    root = np.array(factor[:, :-1, :-1], order="C")
+    if root.shape[1]:
+        for upper in root.mT:  # NumPy has no batched triangular inverse. This one is in place.
+            lapack.dtrtri(upper, 0, 0, 1)
     return np.einsum("bi,bij->bj", factor[:, -1, :-1], root), root
 
 
 def ridge_root(gram: Array) -> Array:
     """Return ``R`` such that ``R'R`` is the inverse of each Gram matrix plus the identity."""
-    try:
-        return _triangular_inverse(np.linalg.cholesky(gram + np.eye(gram.shape[-1])))
-    except np.linalg.LinAlgError:  # The rounding of a huge matrix outweighs the identity.
-        squares, directions = np.linalg.eigh(gram)
-        return np.asarray(directions.mT / np.sqrt(1 + squares.clip(0))[..., None])
-
-
-def _triangular_inverse(lower: Array) -> Array:
-    inverse = np.array(lower, order="C")
-    if inverse.shape[1]:
-        for upper in inverse.mT:  # NumPy has no batched triangular inverse. This one is in place.
-            lapack.dtrtri(upper, 0, 0, 1)
-    return inverse
+    roots = np.add(gram, np.eye(gram.shape[-1]), order="C")
+    if not roots.size:
+        return np.asarray(roots)
+    for series, root in enumerate(roots.mT):  # In Fortran's order, LAPACK works in place.
+        if lapack.dpotrf(root, overwrite_a=True)[1]:  # Rounding has outweighed the identity.
+            squares, directions = np.linalg.eigh(gram[series])
+            root[:] = directions / np.sqrt(1 + squares.clip(0))
+        else:
+            lapack.dtrtri(root, overwrite_c=True)
+    return np.asarray(roots)
 
 
 def _diagonal(matrices: Array) -> Array:

@@ -49,25 +49,14 @@ class Noise(NamedTuple):
 def fit_noise(residuals: Array, observed: Array, dof: Array, sp: float, differenced: bool) -> Noise:
     """Choose a noise model for (..., series, time) residuals, which are zero where missing."""
     highest = highest_order(sp, differenced)
-    thetas = np.array(_MOVING_AVERAGES if differenced else [0.0])
     shape, (count, length) = residuals.shape[:-1], residuals.shape[-2:]
-    values = packed(residuals, float).reshape(math.prod(shape[:-1]), count, length)
+    thetas = np.tile(_MOVING_AVERAGES if differenced else [0.0], (count, 1))
     dof = np.maximum(dof, 1)
-    variance, phi = _yule_walker(values, observed, dof, np.repeat(thetas[:, None], count, axis=1))
-    # The axes are (model, series, order, theta).
-    orders, dof = np.arange(highest + 1)[:, None], dof[:, None, None]
-    parameters = orders + (thetas > 0)
-    penalty = np.where(orders * _ROWS_PER_LAG <= dof, parameters * np.log(dof + 2), np.inf)
-    criterion = dof * np.log(variance[:, :, : highest + 1]) + penalty
-    best = criterion.reshape(*values.shape[:2], parameters.size).argmin(axis=2)
-    order, theta = np.divmod(best, len(thetas))
-    chosen = (*np.indices(best.shape, sparse=True), order, theta)
-    return Noise(
-        criterion[chosen].reshape(shape),
-        variance[chosen].reshape(shape),
-        phi[chosen][..., :highest].reshape(*shape, highest),
-        thetas[theta].reshape(shape),
-    )
+    by_model = residuals.reshape(math.prod(shape[:-1]), count, length)
+    most = np.minimum(dof // _ROWS_PER_LAG, highest)
+    criterion, variance, phi, theta = _best(by_model, observed, dof, thetas, np.zeros(count), most)
+    phi = phi[..., :highest].reshape(*shape, highest)
+    return Noise(criterion.reshape(shape), variance.reshape(shape), phi, theta.reshape(shape))
 
 
 def fit_fullest_noise(
@@ -76,10 +65,8 @@ def fit_fullest_noise(
     """Fit (series, time) with all the lags that each allows, and return those orders too."""
     dof = np.maximum(dof, 1)
     order = np.minimum(highest, dof // _ROWS_PER_UNCHOSEN_LAG)
-    variances, phi = _yule_walker(residuals[None], observed, dof, theta[None])
-    chosen = 0, np.arange(len(residuals)), order, 0
-    variance = variances[chosen]
-    return Noise(dof * np.log(variance), variance, phi[chosen], theta), order
+    fit = _best(residuals[None], observed, dof, theta[:, None], order, order)
+    return Noise(dof * np.log(fit.variance[0]), fit.variance[0], fit.phi[0], theta), order
 
 
 def highest_order(sp: float, differenced: bool) -> int:
@@ -104,30 +91,29 @@ def _smooth_each(residuals: Array, observed: Array, theta: Array) -> Array:
     return smoothed
 
 
-def _yule_walker(
-    residuals: Array, observed: Array, dof: Array, thetas: Array
-) -> tuple[Array, Array]:
-    """Fit every order to (model, series, time), after dividing by each (theta, series).
-
-    Returns the variances as (model, series, order, theta), and the slopes with the lags after.
-    """
-    variance = np.empty((*residuals.shape[:2], _HIGHEST_ORDER + 1, len(thetas)))
-    phi = np.zeros((*variance.shape, _HIGHEST_ORDER))
-    gamma = np.empty_like(variance)
-    _lag_products(packed(residuals, float), packed(observed, bool), packed(thetas, float), gamma)
-    gamma /= dof[:, None, None]
-    _levinson(gamma, variance, phi)
-    return variance, phi
+def _best(
+    residuals: Array, observed: Array, dof: Array, thetas: Array, least: Array, most: Array
+) -> Noise:
+    """Fit (model, series, time) with each of (series, theta), and ``least`` to ``most`` lags."""
+    shape, thetas = residuals.shape[:2], packed(thetas, float)
+    products = np.empty((*shape, thetas.shape[1], _HIGHEST_ORDER + 1))
+    _lag_products(packed(residuals, float), packed(observed, bool), thetas, products)
+    phi = np.zeros((*shape, _HIGHEST_ORDER))
+    best = Noise(np.empty(shape), np.empty(shape), phi, np.empty(shape))
+    dof, least, most = packed(dof, float), packed(least, int), packed(most, int)
+    slopes = np.zeros((_HIGHEST_ORDER + 1, _HIGHEST_ORDER))
+    _levinson(products, dof, thetas, least, most, slopes, *best)
+    return best
 
 
 @compiled
 def _lag_products(residuals: Array, observed: Array, thetas: Array, products: Array) -> None:
-    """Write the sums of products at lags 0 to 4, as (model, series, lag, theta)."""
+    """Write the sums of products at lags 0 to 4, as (model, series, theta, lag)."""
     models, count, length = residuals.shape
     for model in range(models):
         for i in range(count):
-            for k in range(len(thetas)):
-                theta, smoothed = thetas[k, i], 0.0
+            for k in range(thetas.shape[1]):
+                theta, smoothed = thetas[i, k], 0.0
                 lag1 = lag2 = lag3 = lag4 = sum0 = sum1 = sum2 = sum3 = sum4 = 0.0
                 for t in range(length):
                     smoothed = residuals[model, i, t] + theta * smoothed
@@ -139,27 +125,48 @@ def _lag_products(residuals: Array, observed: Array, thetas: Array, products: Ar
                     sum4 += value * lag4
                     lag1, lag2, lag3, lag4 = value, lag1, lag2, lag3
                 for lag, total in enumerate((sum0, sum1, sum2, sum3, sum4)):
-                    products[model, i, lag, k] = total
+                    products[model, i, k, lag] = total
 
 
 @compiled
-def _levinson(gamma: Array, variance: Array, phi: Array) -> None:
-    """Solve Yule-Walker for every order, from (model, series, lag, theta) autocovariances."""
-    models, count, orders, thetas = gamma.shape
+def _levinson(
+    products: Array,
+    dof: Array,
+    thetas: Array,
+    least: Array,
+    most: Array,
+    slopes: Array,
+    criteria: Array,
+    variances: Array,
+    phi: Array,
+    theta: Array,
+) -> None:
+    """Solve Yule-Walker for one order after another, and write the best fit to the last four.
+
+    The ``slopes`` are zeros to work in, as (order, lag - 1).
+    """
+    models, count, tries, orders = products.shape
     for model in range(models):
         for i in range(count):
-            for k in range(thetas):
-                left = gamma[model, i, 0, k] + _LEAST_VARIANCE
-                variance[model, i, 0, k] = left
-                for p in range(orders - 1):
-                    unexplained = gamma[model, i, p + 1, k]
-                    for j in range(p):
-                        unexplained -= phi[model, i, p, k, j] * gamma[model, i, p - j, k]
-                    last = unexplained / left
-                    for j in range(p):
-                        mirrored = phi[model, i, p, k, p - 1 - j]
-                        phi[model, i, p + 1, k, j] = phi[model, i, p, k, j] - last * mirrored
-                    phi[model, i, p + 1, k, p] = last
-                    share = 1 - last * last
-                    left *= share if share > 1e-12 else 1e-12
-                    variance[model, i, p + 1, k] = left
+            charge = math.log(dof[i] + 2)
+            for k in range(tries):
+                gamma = products[model, i, k]
+                squares = gamma[0] + _LEAST_VARIANCE * dof[i]
+                for p in range(most[i] + 1):
+                    if p > 0:
+                        unexplained = gamma[p]
+                        for j in range(p - 1):
+                            unexplained -= slopes[p - 1, j] * gamma[p - 1 - j]
+                        last = slopes[p, p - 1] = unexplained / squares
+                        for j in range(p - 1):
+                            slopes[p, j] = slopes[p - 1, j] - last * slopes[p - 1, p - 2 - j]
+                        share = 1 - last * last
+                        squares *= share if share > 1e-12 else 1e-12
+                    parameters = p + 1 if thetas[i, k] > 0 else p
+                    criterion = dof[i] * math.log(squares / dof[i]) + parameters * charge
+                    first = k == 0 and p == least[i]
+                    if first or (p >= least[i] and criterion < criteria[model, i]):
+                        criteria[model, i], variances[model, i] = criterion, squares / dof[i]
+                        theta[model, i] = thetas[i, k]
+                        for j in range(orders - 1):
+                            phi[model, i, j] = slopes[p, j]
