@@ -5,7 +5,11 @@ from numba import njit
 
 from skseason._typing import Array
 
-compiled = njit(cache=True, nogil=True, error_model="numpy")
+# The loops are never passed as C functions, and hold no array expressions to rewrite. Leaving
+# out both shortens the first call. So does plain arithmetic on numbers, rather than NumPy's.
+compiled = njit(
+    cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, no_rewrites=True
+)
 
 
 def packed(array: Array, dtype: type | None = None) -> Array:

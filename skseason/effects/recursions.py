@@ -40,11 +40,11 @@ def find_gains(
             unknown = seasons[s] < 0
             if not observed[i, t]:
                 lost = lost or unknown or breaks[i, t]
-                level += (1 - theta) ** 2
+                level += (1 - theta) * (1 - theta)
             elif lost or breaks[i, t]:
-                level, lost = theta**2, False
+                level, lost = theta * theta, False
             elif unknown:
-                level, learnt, seasons[s] = theta**2, 1.0, damping**2
+                level, learnt, seasons[s] = theta * theta, 1.0, damping * damping
             else:
                 of_level, of_season = 1 + level, 1 + seasons[s]
                 per_level, per_season = 1 / of_level, 1 / of_season
@@ -134,7 +134,7 @@ def score_shocks(
                 of_outlier = weight**2 + (1 - carried) ** 2 * at_once
                 of_outlier += learnt**2 * known[s] + (theta * learnt - next_learnt) ** 2 * later
                 at_once = weight**2 + carried**2 * at_once
-                later = known[s] + theta**2 * later
+                later = known[s] + theta * theta * later
                 of_shift = at_once + learnt**2 * later
                 known[s] = weight**2 + (1 - learnt) ** 2 * known[s]
                 next_learnt = learnt
