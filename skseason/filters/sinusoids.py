@@ -89,12 +89,14 @@ def regress_through(cascade: Cascade, x: Array, columns: Array) -> Estimate:
     """Regress each filtered series on the filtered (column, time), which is GLS."""
     found = Estimate(np.zeros((len(x), len(columns))), cascade.apply(x).copy(), np.zeros(len(x)))
     missing = np.isnan(x)
+    unbroken = None
     for _, members in groups(row.tobytes() for row in missing):
         rows = np.flatnonzero(~missing[members[0]])
         if not rows.size:
             continue
-        if len(rows) == x.shape[1]:
-            design = cascade.apply(columns)
+        if rows[-1] + 1 == len(rows):  # What is missing at the end changes nothing before it.
+            unbroken = cascade.apply(columns) if unbroken is None else unbroken
+            design = unbroken[:, : len(rows)]
         else:
             design = cascade.apply(np.where(missing[members[0]], np.nan, columns))[:, rows]
         for some in chunks(len(members), 1e6 / len(rows)):

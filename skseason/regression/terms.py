@@ -29,8 +29,9 @@ def sinusoids(times: Array, sp: float, harmonics: ArrayLike) -> Array:
 
 def has_rows(sp: float, harmonics: Array) -> Array:
     """Mark, as (harmonic, cosine or sine), the rows that :func:`sinusoids` returns."""
-    paired = (harmonics > 0) & (2 * harmonics != sp)
-    return np.column_stack([np.ones_like(paired), paired])
+    present = np.ones((len(harmonics), 2), dtype=bool)
+    present[:, 1] = (harmonics > 0) & (2 * harmonics != sp)
+    return present
 
 
 def harmonic_weights(sp: int) -> Array:
