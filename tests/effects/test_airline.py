@@ -69,3 +69,12 @@ def test_interpolation_continues_a_pattern_into_gaps_at_both_ends():
     missing = (0, 1, 30, 31, 32, 60)
     holed = np.where(np.isin(np.arange(LENGTH), missing), np.nan, x)
     assert_allclose(model_of(0.3, 0.7, missing).interpolate(holed[None])[0], x, atol=1e-3)
+
+
+@pytest.mark.parametrize("members", [np.array([2, 0, 0]), np.array([False, True, True])])
+def test_a_selection_keeps_its_own_gains(members):
+    x = noise(3, LENGTH)
+    x[[0, 1, 2], [10, 20, 30]] = np.nan
+    model = Airline.fit(x, np.full(3, SP))
+    errors = model.errors(x)
+    assert_allclose(model.take(members).errors(x[members]), errors[members])
