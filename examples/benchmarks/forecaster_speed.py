@@ -1,26 +1,14 @@
 """The processor time of fitting, forecasting and intervals, beside statsforecast's models."""
 
-import time
-
 import numpy as np
 import pandas as pd
 from common import show
 from real_sets import births, chicago
-from speed import mixture
+from speed import in_turns, mixture
 from statsforecast.models import MSTL, AutoTheta
 from threadpoolctl import threadpool_limits
 
 from skseason.sktime import SeasonalForecaster
-
-
-def processor_seconds(work):
-    """Return the better of two runs. The first also warms the caches."""
-    times = []
-    for _ in range(2):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def compare(frame, horizon, peer, sample):
@@ -35,10 +23,9 @@ def compare(frame, horizon, peer, sample):
 
     def theirs():
         for y in frame.to_numpy().T[:sample]:
-            peer.forecast(y.copy(), horizon, level=[90])
+            peer.fit(y.copy()).predict(horizon, level=[90])
 
-    peer_time = 1e3 * processor_seconds(theirs) / sample
-    own_time = 1e3 * processor_seconds(ours) / frame.shape[1]
+    peer_time, own_time = 1e3 * in_turns(theirs, ours, 2) / [sample, frame.shape[1]]
     return [type(peer).__name__, peer_time, own_time, peer_time / own_time]
 
 
