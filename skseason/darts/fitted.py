@@ -22,6 +22,8 @@ from skseason.timeline.inference import infer_grid
 from skseason.timeline.rows import Rows
 from skseason.timeline.stamps import required_stamps
 
+Statics = tuple[Hashable, ...] | None
+
 
 @dataclass(frozen=True)
 class FittedSeries:
@@ -29,7 +31,7 @@ class FittedSeries:
 
     state: FilterState
     components: list[tuple[str, ...]]
-    statics: list[Hashable]
+    statics: list[Statics]
 
     @classmethod
     def fit(cls, listed: Sequence[TimeSeries], work: Work, pin: Pin) -> "FittedSeries":
@@ -63,6 +65,29 @@ class FittedSeries:
         """Whether any filter builds on earlier values."""
         return any(map(degree_of, self.state.decisions))
 
+    def knows(self, listed: Sequence[TimeSeries], placed: bool) -> bool:
+        """Say whether all of the series have fitted names. ``placed`` ones have a ``series_idx``.
+
+        Scaling static covariates changes most of them, and may give one series another's. Then
+        none can be trusted. A stranger among fitted names, or other text, is another series.
+        """
+        strangers = [one for one in listed if _mark(one) not in self._counts]
+        if not strangers or placed or not any(self.statics):
+            return not strangers
+        covariates = _statics(strangers[0]) or ()
+        other_text = any(isinstance(one, str) and one not in self._static_values for one in covariates)
+        if other_text or 2 * len(strangers) <= len(listed):
+            raise DataError(
+                f"No fitted series has the static covariates {list(covariates)} and the components "
+                f"{list(strangers[0].components)}. Each series has a filter of its own: fit on "
+                "this one too, or say which it is with series_idx."
+            )
+        return False
+
+    def place_of(self, series: TimeSeries, position: int) -> int:
+        """Return the place that a series' names single out, or else its position."""
+        return self._distinct.get(_mark(series), position)
+
     def transform(self, series: TimeSeries, place: int) -> TimeSeries:
         """Filter a series. Rows from before the fitted ones, which have no filter, are dropped."""
         state = self._filters_of(series, place)
@@ -73,24 +98,20 @@ class FittedSeries:
             rows = _rows(state, series)
         return _with_values(series, state.transform(rows))
 
-    def invert(
-        self, series: TimeSeries, place: int, insample: TimeSeries | None, one_step: bool
-    ) -> TimeSeries:
+    def invert(self, series: TimeSeries, place: int, insample: TimeSeries | None) -> TimeSeries:
         """Invert a series: as a path from where it starts, if ``insample`` says what it follows."""
         state = self._filters_of(series, place)
         rows = _rows(state, series)
         if insample is not None:
             past = _rows(state, insample, list(series.components))
-            if not one_step:
-                before = past.positions[0] < rows.positions[0, 0]
-                past = Rows(*(field[:, before] for field in past))
+            before = past.positions[0] < rows.positions[0, 0]
+            past = Rows(*(field[:, before] for field in past))
             state = _after(state, past, rows.positions[0, 0])
         return _with_values(series, state.invert(rows, strict=True))
 
     def _filters_of(self, series: TimeSeries, place: int) -> FilterState:
         """Return a filter for each sample of each component."""
         given = list(series.components)
-        place = self._distinct.get((frozenset(given), _statics(series)), place)
         fitted = self.components[place]
         if set(given) == set(fitted):
             order = [fitted.index(name) for name in given]
@@ -109,18 +130,29 @@ class FittedSeries:
         return np.cumsum([0, *map(len, self.components)])
 
     @cached_property
+    def _marks(self) -> list[Hashable]:
+        return list(zip(map(frozenset, self.components), self.statics, strict=True))
+
+    @cached_property
+    def _counts(self) -> Counter[Hashable]:
+        return Counter(self._marks)
+
+    @cached_property
+    def _static_values(self) -> set[Hashable]:
+        """The values of all static covariates."""
+        return {value for covariates in self.statics for value in covariates or ()}
+
+    @cached_property
     def _distinct(self) -> dict[Hashable, int]:
         """The places of the series that their names and static covariates single out."""
-        marks = list(zip(map(frozenset, self.components), self.statics, strict=True))
-        counts = Counter(marks)
-        return {mark: place for place, mark in enumerate(marks) if counts[mark] == 1}
+        return {mark: place for place, mark in enumerate(self._marks) if self._counts[mark] == 1}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return restore_series, (self.state, self.components, self.statics)
 
 
 def restore_series(
-    state: FilterState, components: list[tuple[str, ...]], statics: list[Hashable]
+    state: FilterState, components: list[tuple[str, ...]], statics: list[Statics]
 ) -> FittedSeries:
     """Rebuild pickled series. Pickles name this function: see ``_old_paths`` before moving it."""
     return FittedSeries(state, components, statics)
@@ -165,6 +197,13 @@ def _with_values(series: TimeSeries, values: Array) -> TimeSeries:
     return series.with_values(values.T.reshape(series.shape).astype(series.dtype))
 
 
-def _statics(series: TimeSeries) -> Hashable:
+def _mark(series: TimeSeries) -> Hashable:
+    return frozenset(series.components), _statics(series)
+
+
+def _statics(series: TimeSeries) -> Statics:
     covariates = series.static_covariates
-    return None if covariates is None else tuple(covariates.to_numpy().ravel().tolist())
+    if covariates is None:
+        return None
+    # NaN equals nothing, so it could never be found again.
+    return tuple(np.where(covariates.isna(), None, covariates).ravel().tolist())

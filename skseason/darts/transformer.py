@@ -1,6 +1,5 @@
 """The filters of many series, under darts' contract for data transformers."""
 
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Self
 
@@ -15,18 +14,13 @@ from skseason._workers import check_jobs
 from skseason.darts.fitted import FittedSeries
 from skseason.decision.decision import Decision
 from skseason.effects.request import Calendar, Shocks
-from skseason.exceptions import AlignmentWarning, DataError
+from skseason.exceptions import DataError
 from skseason.fitted.arguments import options_of, store_arguments
 from skseason.fitted.parallel import Work
 from skseason.fitted.pinning import Pin
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
-
-_LAST_POINTS = (
-    "In historical_forecasts and backtest with retrain=False, pass last_points_only=False or "
-    "enable_optimization=False."
-)
 
 
 class SeasonalTransformer(Versioned, Reporting, FittableDataTransformer, InvertibleDataTransformer):
@@ -128,13 +122,21 @@ class SeasonalTransformer(Versioned, Reporting, FittableDataTransformer, Inverti
         self._series = fitted
         return self
 
+    def transform(self, series: Any, *args: Any, **kwargs: Any) -> Any:
+        """Filter one series or several."""
+        by_name = self._goes_by_name(series, kwargs)
+        return super().transform(series, *args, by_name=by_name, **kwargs)
+
     def inverse_transform(
         self, series: Any, *args: Any, insample: Any = None, **kwargs: Any
     ) -> Any:
         """Turn filtered series or forecasts back into levels, after ``insample`` if it is given."""
         if insample is not None and not isinstance(series, TimeSeries):
-            kwargs["one_step"] = self._are_last_points(series, insample)
-        return super().inverse_transform(series, *args, insample=insample, **kwargs)
+            self._refuse_last_points(series, insample)
+        by_name = self._goes_by_name(series, kwargs)
+        return super().inverse_transform(
+            series, *args, insample=insample, by_name=by_name, **kwargs
+        )
 
     @staticmethod
     def ts_fit(series: TimeSeries, params: Any, turns: "_Turns") -> tuple[FittedSeries, int]:
@@ -142,46 +144,44 @@ class SeasonalTransformer(Versioned, Reporting, FittableDataTransformer, Inverti
         return turns.fitted, next(turns.places)
 
     @staticmethod
-    def ts_transform(series: TimeSeries, params: Mapping[str, Any]) -> TimeSeries:
+    def ts_transform(series: TimeSeries, params: Mapping[str, Any], by_name: bool) -> TimeSeries:
         """Filter one series."""
         fitted, place = params["fitted"]
-        return fitted.transform(series, place)
+        return fitted.transform(series, fitted.place_of(series, place) if by_name else place)
 
     @staticmethod
     def ts_inverse_transform(
         series: TimeSeries,
         params: Mapping[str, Any],
         insample: TimeSeries | None = None,
-        one_step: bool = False,
+        by_name: bool = False,
     ) -> TimeSeries:
         """Invert one series."""
         fitted, place = params["fitted"]
-        return fitted.invert(series, place, insample, one_step)
+        return fitted.invert(series, fitted.place_of(series, place) if by_name else place, insample)
 
-    def _are_last_points(self, forecasts: Sequence[Any], insample: Any) -> bool:
-        """Recognize the last points of many forecasts, which darts joins as if they were one.
+    def _goes_by_name(self, series: Any, options: Mapping[str, Any]) -> bool:
+        """Say whether the series of one call still carry the names that they were fitted with."""
+        listed = []
+        for one in [series] if isinstance(series, TimeSeries) else series:
+            listed += [one] if isinstance(one, TimeSeries) else list(one[:1])
+        masked = self.apply_component_mask(listed, options.get("component_mask"), return_ts=True)
+        return self._fitted_series().knows(masked, placed=options.get("series_idx") is not None)
 
-        They come with an ``insample`` that runs on beneath them, and nothing tells their horizon.
+    def _refuse_last_points(self, forecasts: Sequence[Any], insample: Any) -> None:
+        """Refuse the last points of many forecasts, which darts joins as if they were one.
+
+        They come with an ``insample`` that runs on beneath them. Nothing tells their horizon, and
+        the steps that they build on are gone.
         """
-        alone = isinstance(insample, TimeSeries)
-        pairs = zip(forecasts, [insample] if alone else insample, strict=False)
-        joined = [one for one, past in pairs if _runs_beneath(past, one)]
-        if not joined or not self._fitted_series().has_memory:
-            return False
-        if not alone or joined[0].freq != insample.freq:
+        pasts = [insample] if isinstance(insample, TimeSeries) else insample
+        if self._fitted_series().has_memory and any(map(_runs_beneath, pasts, forecasts)):
             raise DataError(
                 "insample runs on beneath these predictions, so they may be one forecast or the "
-                f"last points of many, which invert differently. {_LAST_POINTS} Elsewhere, cut "
-                "insample where the forecast starts."
+                "last points of many, which invert differently. In historical_forecasts and "
+                "backtest with retrain=False, pass last_points_only=False or "
+                "enable_optimization=False. Elsewhere, cut insample where the forecast starts."
             )
-        warnings.warn(
-            "These are the last points of many forecasts, and each is inverted one step ahead. "
-            "That is right for forecast_horizon=1. At a longer horizon it uses values from after "
-            f"the cutoff. {_LAST_POINTS}",
-            AlignmentWarning,
-            stacklevel=3,
-        )
-        return True
 
     def _fitted_series(self) -> FittedSeries:
         if not hasattr(self, "_series"):
@@ -205,7 +205,7 @@ class _Turns:
 
 def _runs_beneath(insample: TimeSeries, forecast: object) -> bool:
     """Say whether ``insample`` holds other values at the first times of a forecast."""
-    if not isinstance(forecast, TimeSeries) or len(forecast) < 2:
+    if not isinstance(forecast, TimeSeries):
         return False
     start = forecast.start_time()
     if not insample.start_time() <= start <= insample.end_time():

@@ -6,14 +6,14 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skseason import SeasonalFilter
-from skseason.exceptions import AlignmentWarning, DataError, MissingHistoryError
+from skseason.exceptions import DataError, MissingHistoryError
 from tests.panels import SECOND_ENVIRONMENT, kinds
 
 pytest.importorskip("darts", reason=f"darts is not installed: {SECOND_ENVIRONMENT}")
 
 from darts import TimeSeries
 from darts.dataprocessing import Pipeline
-from darts.dataprocessing.transformers import Scaler
+from darts.dataprocessing.transformers import Scaler, StaticCovariatesTransformer
 from darts.models import LinearRegressionModel
 
 from skseason.darts import SeasonalTransformer
@@ -133,16 +133,65 @@ def test_historical_forecasts_with_retraining(train_length):
         assert_allclose(last_point, by_hand(None, train, train, 14)[-1])
 
 
-def test_last_points_without_retraining_are_never_silently_wrong():
-    transformer = SeasonalTransformer(**AIRLINE)
+@pytest.mark.parametrize(("start", "stride"), [(150, 1), (150, 3), (165, 1)])
+def test_last_points_without_retraining_are_right_or_refused(start, stride):
+    whole, transformer = WHOLE[MOVING], SeasonalTransformer(**AIRLINE)
     model = regression().fit(transformer.fit_transform(TRAIN[MOVING]))
-    options = {"start": 150, "retrain": False, "data_transformers": {"series": transformer}}
-    expected = model.historical_forecasts(WHOLE[MOVING], enable_optimization=False, **options)
-    with pytest.warns(AlignmentWarning, match="forecast_horizon=1"):
-        found = model.historical_forecasts(WHOLE[MOVING], **options)
-    assert_allclose(flat(found), flat(expected))
+    options = {"start": start, "stride": stride, "forecast_horizon": 3, "retrain": False}
+    options["data_transformers"] = {"series": transformer}
     with pytest.raises(DataError, match="last_points_only=False"):
-        model.historical_forecasts(WHOLE[MOVING], forecast_horizon=3, stride=3, **options)
+        model.historical_forecasts(whole, **options)
+    paths = model.historical_forecasts(whole, last_points_only=False, **options)
+    found = model.historical_forecasts(whole, enable_optimization=False, **options)
+    assert_allclose(flat(found), [flat(path)[-1] for path in paths])
+
+
+def test_last_points_pass_a_filter_without_memory():
+    transformer = SeasonalTransformer(unit_roots=(), difference=False)
+    model = regression().fit(transformer.fit_transform(TRAIN[MOVING]))
+    options = {"start": 150, "forecast_horizon": 3, "retrain": False}
+    options["data_transformers"] = {"series": transformer}
+    expected = model.historical_forecasts(WHOLE[MOVING], enable_optimization=False, **options)
+    assert_allclose(flat(model.historical_forecasts(WHOLE[MOVING], **options)), flat(expected))
+
+
+def test_scaled_static_covariates_do_not_pass_for_another_series():
+    stores = [
+        series.with_static_covariates(pd.Series({"store": number}))
+        for number, series in enumerate(TRAIN, 1)
+    ]
+    transformer = SeasonalTransformer()
+    # The last store's number becomes 1, which was the first one's.
+    z = StaticCovariatesTransformer().fit_transform(transformer.fit_transform(stores))
+    for back, store in zip(transformer.inverse_transform(z), stores, strict=True):
+        assert_allclose(flat(back), flat(store), atol=1e-9)
+
+
+def test_a_series_that_was_not_fitted_takes_no_other_filter():
+    transformer = SeasonalTransformer().fit(TRAIN[:4])
+    for listed in (TRAIN[4], TRAIN[1:]):
+        with pytest.raises(DataError, match="No fitted series has the static covariates"):
+            transformer.transform(listed)
+
+
+def test_missing_static_covariates_match():
+    marked = [
+        series.with_static_covariates(pd.Series({"store": number, "area": np.nan}))
+        for number, series in enumerate(TRAIN)
+    ]
+    transformer = SeasonalTransformer()
+    z = transformer.fit_transform(marked)
+    assert_allclose(flat(transformer.transform(marked[::-1])[0]), flat(z[-1]))
+
+
+def test_rows_count_by_time_with_any_step():
+    y = flat(WHOLE[MOVING])
+    series = TimeSeries.from_times_and_values(pd.RangeIndex(7, 7 + 3 * len(y), 3), y)
+    transformer = SeasonalTransformer(12).fit(series[:-9])
+    z = transformer.transform(series)
+    for steps in (1, 9):
+        back = transformer.inverse_transform(z[-steps:], insample=z[:-steps])
+        assert_allclose(flat(back), y[-steps:])
 
 
 @pytest.mark.parametrize("with_insample", [False, True])
