@@ -17,7 +17,6 @@ from skseason._typing import Array
 from skseason.decision.decision import Decision, Evidence
 from skseason.effects.outliers import tame
 from skseason.filters.factors import all_harmonics
-from skseason.stats.likelihood.damping import BOUNDARY_MARGIN
 from skseason.stats.likelihood.fixed import FixedModel
 from skseason.stats.likelihood.moving import DAMPINGS, fit_moving
 
@@ -25,8 +24,13 @@ from skseason.stats.likelihood.moving import DAMPINGS, fit_moving
 _DAMPINGS = DAMPINGS[DAMPINGS < 0.95]
 # A pattern that fades at rate 0 is the fixed one, as is a unit root that is all but damped away.
 _FADINGS, _STILL = np.array([0.0, 0.1, 0.2, 0.35, 0.5, 0.75]), 1 - 1e-9
-_ROOTED = slice(len(_FADINGS), None)
+_MODELS = len(_FADINGS) + len(_DAMPINGS)
+_ROOTED, _TESTED = slice(len(_FADINGS), _MODELS), slice(_MODELS, None)
 _ROUNDS = 200
+# A mixture has many free shares: about one group of like series in a hundred gains this by chance.
+_MIXTURE_MARGIN = 9.0
+# What moving harmonic 0 must gain for a fixed pattern to be credited with a drift that wanders.
+_DRIFT_MARGIN = 3.0
 
 
 class GroupMovement(NamedTuple):
@@ -39,26 +43,36 @@ class GroupMovement(NamedTuple):
 
 
 def log_likelihoods(x: Array, sp: int) -> Array:
-    """Return (series, model), each against the fixed pattern's."""
+    """Return (series, model), each against the fixed pattern's, and then the roots for the test.
+
+    Fading moves harmonic 0 too, so the roots that compete with it must. Those that are tested
+    leave it out of differences, or a drift that wanders would pass for a pattern that moves.
+    """
     fixed = FixedModel.fit(tame(standardize(x)[0], sp)[0], sp, None)
-    gains = np.zeros((len(x), len(_FADINGS) + len(_DAMPINGS)))
+    gains = np.zeros((len(x), _MODELS + len(_DAMPINGS)))
+    dampings = np.append(_DAMPINGS, _STILL)
     # A needless difference would favour movement slightly, and a group adds that up.
     for differenced, members in groups(fixed.on_differences.tolist()):
         form = (fixed.differences if differenced else fixed.levels).x[members]
-        dampings = np.append(_DAMPINGS, _STILL)
-        fits = fit_moving(form, sp, differenced, not differenced, dampings, _FADINGS)
-        fading, rooted = fits.fading[:, :1] - fits.fading, fits.rooted[:, -1:] - fits.rooted[:, :-1]
-        gains[members] = np.hstack([fading, rooted]) / 2
+        fits = fit_moving(form, sp, differenced, True, dampings, _FADINGS)
+        tested = fit_moving(form, sp, True, False, dampings) if differenced else fits
+        fading = fits.fading[:, :1] - fits.fading
+        rooted = [one.rooted[:, -1:] - one.rooted[:, :-1] for one in (fits, tested)]
+        gains[members] = np.hstack([fading, *rooted]) / 2
+    # Undamped, the two models treat the first value differently, and cannot be compared.
+    of_drift = (gains[:, _ROOTED] - gains[:, _TESTED])[:, 1:].max(axis=1)
+    gains[:, 0] = np.maximum(of_drift - _DRIFT_MARGIN, 0.0)
     return np.nan_to_num(gains)
 
 
 def group_movement(likelihoods: Array) -> GroupMovement:
     """Test one damping for all against none. The members may differ, if they clearly do."""
+    statistic = 2 * max(float(likelihoods[:, _TESTED].sum(axis=0).max()), 0.0)
+    likelihoods = likelihoods[:, :_MODELS]
     count, totals = len(likelihoods), likelihoods.sum(axis=0)
-    statistic = 2 * max(float(totals[_ROOTED].max()), 0.0)
     shares = _mixture(likelihoods)
     mixed = 2 * float(logsumexp(likelihoods, b=shares, axis=1).sum())
-    if mixed < 2 * totals.max() + BOUNDARY_MARGIN:
+    if mixed < 2 * totals.max() + _MIXTURE_MARGIN:
         shares = _with_one_fixed(count * np.eye(len(totals))[totals.argmax()])
     # Twice the usual p-value on a boundary, since the errors of the noise models add up too.
     pvalue = float(chdtrc(1, statistic))
@@ -67,7 +81,7 @@ def group_movement(likelihoods: Array) -> GroupMovement:
 
 def likely_dampings(likelihoods: Array, group: GroupMovement) -> Array:
     """Return each series' damping in the light of its group, or NaN if it likelier has no root."""
-    chances = softmax(likelihoods + np.log(np.maximum(group.shares, 1e-300)), axis=1)
+    chances = softmax(likelihoods[:, :_MODELS] + np.log(np.maximum(group.shares, 1e-300)), axis=1)
     moving = chances[:, _ROOTED].cumsum(axis=1)
     median = (moving >= moving[:, -1:] / 2).argmax(axis=1)
     return np.where(moving[:, -1] > 0.5, _DAMPINGS[median], np.nan)

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from skseason import Decision, PanelFilter
 from skseason.exceptions import DataError, ParameterError
-from skseason.policy.pooled_movement import group_movement, log_likelihoods
+from skseason.policy.pooled_movement import group_movement, likely_dampings, log_likelihoods
 from tests.panels import PATTERN, long_frame, split
 from tests.support import noise, rate_error, seasonal_lag
 
@@ -52,6 +52,22 @@ def test_the_pooled_test_holds_its_level(polynomial):
     likelihoods = log_likelihoods(y, 12).reshape(150, 10, -1)
     rate = np.mean([group_movement(group).pvalue < 0.05 for group in likelihoods])
     assert rate < 0.05 + rate_error(0.05, 150)
+
+
+@pytest.mark.parametrize("damping", [0.3, 0.8])
+def test_airline_groups_are_not_taken_for_fading_or_mixed_ones(damping):
+    likelihoods = log_likelihoods(airline(noise(800, 144), damping), 12).reshape(40, 20, -1)
+    rooted = [np.isfinite(likely_dampings(one, group_movement(one))) for one in likelihoods]
+    assert np.mean(rooted) > 0.96 - rate_error(0.04, 40)
+
+
+def test_a_drift_that_wanders_is_no_movement_even_beside_moving_patterns():
+    smooth = noise(100, 144, seed=1) + 0.1 * noise(100, 144, seed=2).cumsum(axis=1).cumsum(axis=1)
+    likelihoods = log_likelihoods(np.vstack([airline(noise(100, 144), 0.6), smooth]), 12)
+    assert group_movement(likelihoods[100:]).pvalue > 0.05
+    rooted = np.isfinite(likely_dampings(likelihoods, group_movement(likelihoods)))
+    assert rooted[:100].mean() > 0.9 - rate_error(0.1, 100)
+    assert rooted[100:].mean() < 0.05 + rate_error(0.05, 100)
 
 
 def test_fixed_patterns_stay_fixed_beside_moving_ones():
