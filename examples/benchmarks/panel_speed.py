@@ -44,17 +44,21 @@ def panel(length, count):
 
 
 def in_use(length, count):
+    """Return the work to time, and the sizes."""
     train, new = panel(length, count)
     model = PanelFilter(progress=False).fit(train)
     # Pinning spares the tests, and gives the same filters.
     brief = PanelFilter(decision=model.decisions_, keep_history=False, progress=False).fit(train)
-    return {
-        "`update`, ms": 1e3 * seconds(lambda: copy.copy(model).update(new)),
-        "The same, `keep_history=False`": 1e3 * seconds(lambda: copy.copy(brief).update(new)),
-        "Invert a row of 100 series, ms": 1e3 * seconds(lambda: model.inverse_transform(new[:100])),
+    work = {
+        "`update`, ms": lambda: copy.copy(model).update(new),
+        "The same, `keep_history=False`": lambda: copy.copy(brief).update(new),
+        "Invert a row of 100 series, ms": lambda: model.inverse_transform(new[:100]),
+    }
+    sizes = {
         "Pickle, MB": len(pickle.dumps(model)) / 1e6,
         "The same, `keep_history=False`, MB": len(pickle.dumps(brief)) / 1e6,
     }
+    return work, sizes
 
 
 def fitting(length, count):
@@ -73,7 +77,14 @@ def by_shape(measure, shapes):
 
 
 def updates():
-    show("One new row for each series", by_shape(in_use, [(60, 10_000), (600, 10_000)]), 1)
+    panels = {f"{length} × 10,000": in_use(length, 10_000) for length in (60, 600)}
+    rows = {label: dict.fromkeys(work, np.inf) | sizes for label, (work, sizes) in panels.items()}
+    # The panels take turns, so that a change in the machine's load falls on both.
+    for _ in range(7):
+        for label, (work, _sizes) in panels.items():
+            for name, run in work.items():
+                rows[label][name] = min(rows[label][name], 1e3 * seconds(run, 1))
+    show("One new row for each series", pd.DataFrame(rows).T.rename_axis("Length × series"), 1)
 
 
 def scaling():
