@@ -86,7 +86,7 @@ class AlignmentWarning(SkseasonWarning):
 
 
 class ScaleWarning(SkseasonWarning):
-    """A series that is filtered in logarithms has a later value that is not positive."""
+    """A later value is off a series' scale: not positive under logarithms, or after it was idle."""
 
 
 class VarianceInflationWarning(SkseasonWarning):

@@ -75,7 +75,9 @@ class FittedSeries:
         if not strangers or placed or not any(self.statics):
             return not strangers
         covariates = _statics(strangers[0]) or ()
-        other_text = any(isinstance(one, str) and one not in self._static_values for one in covariates)
+        other_text = any(
+            isinstance(one, str) and one not in self._static_values for one in covariates
+        )
         if other_text or 2 * len(strangers) <= len(listed):
             raise DataError(
                 f"No fitted series has the static covariates {list(covariates)} and the components "

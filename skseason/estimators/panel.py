@@ -21,7 +21,7 @@ from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
 from skseason.timeline.kept import keep_style
-from skseason.timeline.long import Frame, LongFrame
+from skseason.timeline.long import Frame, LongFrame, collected, is_frame
 
 # How mlforecast and statsforecast name the bounds of an interval.
 _BOUND = re.compile(r".*-(lo|hi)-[\d.]+")
@@ -217,7 +217,7 @@ class PanelFilter(Versioned, Reporting, BaseEstimator):
         Parameters
         ----------
         frame : pandas or polars DataFrame
-            New or revised rows, of any of the series.
+            New or revised rows, of any of the series. There may be none.
 
         Returns
         -------
@@ -225,6 +225,10 @@ class PanelFilter(Versioned, Reporting, BaseEstimator):
             The updated filter.
         """
         panel = self._fitted_panel()
+        if is_frame(frame):
+            frame = collected(frame)
+            if not len(frame):
+                return self
         self._panel = panel.updated(self._read(frame), self.target_col, settings_of(self))
         return self
 
@@ -241,9 +245,9 @@ class PanelFilter(Versioned, Reporting, BaseEstimator):
         PanelFilter
             The smaller filter.
         """
-        panel = self._fitted_panel().select(check_names(ids))
+        panel = self._fitted_panel()
         selected = copy.copy(self)
-        selected._panel = panel
+        selected._panel = panel.select(check_names(ids, panel.state.places))
         return selected
 
     def _read(self, frame: Frame) -> LongFrame:

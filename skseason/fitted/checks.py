@@ -21,6 +21,7 @@ from skseason.filters.scale import rescale
 from skseason.fitted.block import blocks
 from skseason.fitted.member import Member
 from skseason.fitted.windows import Windows
+from skseason.timeline.rows import Rows
 
 # The span difference at most doubles the variance of noise. Ten times is a filter gone wrong.
 _BAD_INFLATION = 10.0
@@ -114,6 +115,34 @@ def warn_of_nonpositive(members: Sequence[Member], windows: Windows) -> None:
             ScaleWarning,
             stacklevel=4,
         )
+
+
+def warn_of_revival(members: Sequence[Member], rows: Rows) -> None:
+    """Warn once if series that were fitted as empty, all zero or discontinued get other values."""
+    live = np.nan_to_num(rows.values) != 0
+    if not live.any():
+        return
+    windows = Windows.of(Rows(*(field[live] for field in rows)))
+    revived = [
+        members[place].name
+        for place, stop in zip(windows.series.tolist(), windows.stop().tolist(), strict=True)
+        if _is_idle(members[place], stop - 1 - members[place].origin)
+    ]
+    if revived:
+        warnings.warn(
+            f"{len(revived)} series, such as {revived[0]!r}, were empty, all zero or discontinued "
+            "when fitted, and now have other values. Their filters know no level or pattern for "
+            "those, so their output is off the common scale. Fit them again.",
+            ScaleWarning,
+            stacklevel=4,
+        )
+
+
+def _is_idle(member: Member, time: int) -> bool:
+    if member.amounts is not None and time >= member.amounts.end:
+        return True
+    blank = member.decision.status in ("empty", "constant")
+    return blank and not np.nan_to_num(member.history.values).any()
 
 
 def warn_of_inflation(members: Sequence[Member]) -> None:

@@ -1,7 +1,7 @@
 """The fitted filters of a long frame, whose series are known by name and rows by time."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from itertools import compress
 from typing import Any, NamedTuple
@@ -28,6 +28,8 @@ from skseason.timeline.panel import Panel
 from skseason.timeline.rows import Rows
 
 _ONE_ROW = "One row does not show the series' frequency, and no other series has its calendar."
+# So few rows may skip steps alike by chance, and look like a coarser grid.
+_TOO_FEW_ROWS = 3
 _INFINITE = "The series holds an infinite value. Correct it, or mark it as missing."
 
 
@@ -84,6 +86,7 @@ class LongPanel:
         if fitted.any():
             rows = self.rows(_some(frame.panel, fitted), values[old])
             state = self.state.extended(_finite(rows))
+            checks.warn_of_revival(self.state.members, _finite(rows))
             if not settings.keep_history:
                 touched = np.unique(rows.series).tolist()
                 state = state.replaced(touched, state.take(touched).trimmed().members)
@@ -170,19 +173,30 @@ class LongPanel:
         return LongPanel(FilterState.joined([self.state, state]), pools)
 
     def _lend_grids(self, panel: Panel, found: list[Grid | ValueError], positions: Array) -> None:
-        """Put a newcomer whose rows follow each other on the fitted series' usual grid."""
-        usual = Counter(grid for grid in self.state.grids if grid is not None).most_common(1)
-        if not usual:
+        """Put on the usual grid a newcomer whose rows follow each other, or a very young series.
+
+        A young one keeps its own grid only if another series has shown that one.
+        """
+        lengths = np.diff(panel.starts).tolist()
+        fitted = Counter(grid for grid in self.state.grids if grid is not None)
+        shown = Counter(
+            grid
+            for grid, length in zip(found, lengths, strict=True)
+            if isinstance(grid, Grid) and length > _TOO_FEW_ROWS
+        )
+        if not fitted and not shown:
             return
-        grid = usual[0][0]
+        grid = (fitted or shown).most_common(1)[0][0]
         for series, own in enumerate(found):
-            if own == grid:
+            young = lengths[series] <= _TOO_FEW_ROWS and own not in fitted and own not in shown
+            if not (young or fitted) or own == grid:
                 continue
             try:
                 on_usual = grid.positions(panel.stamps_of(series))
             except TimeIndexError:
                 continue
-            if (np.diff(np.sort(on_usual)) == 1).all():
+            steps = np.diff(np.sort(on_usual))
+            if (steps >= 1 if young else steps == 1).all():
                 found[series], positions[panel.rows_of(series)] = grid, on_usual
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -214,12 +228,11 @@ def read_values(frame: LongFrame, column: Hashable, parameter: str = "target_col
     return frame.floats(column, parameter)
 
 
-def check_names(ids: object) -> list[Hashable]:
-    """Return one name, or several, as a list."""
+def check_names(ids: object, known: Container[Hashable]) -> list[Hashable]:
+    """Return one name, or several, as a list. A tuple is one if it is ``known``."""
     listed: Any = ids
-    names = (
-        list(listed) if isinstance(ids, Iterable) and not isinstance(ids, str | bytes) else [listed]
-    )
+    alone = not isinstance(ids, Iterable) or isinstance(ids, str | bytes)
+    names = [listed] if alone or (isinstance(ids, tuple) and ids in known) else list(listed)
     if not names:
         refuse("ids", "the names of at least one fitted series", ids)
     return names

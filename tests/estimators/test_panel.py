@@ -14,6 +14,7 @@ from skseason.exceptions import (
     DataError,
     MissingHistoryError,
     ParameterError,
+    ScaleWarning,
     TimeIndexError,
     UndecidedWarning,
 )
@@ -126,6 +127,46 @@ def test_a_newcomer_with_one_row_takes_the_panels_calendar():
         model.update(new.iloc[[row]])
     assert model.decisions_["new"].sp == 12
     assert_allclose(model.transform(new.iloc[13:])["y"], 13**2 - 1)
+
+
+@pytest.mark.filterwarnings("ignore::skseason.exceptions.UndecidedWarning")
+@pytest.mark.parametrize("joins_later", [False, True])
+def test_a_young_series_that_skips_months_is_not_taken_for_a_quarterly_one(joins_later):
+    rows = long_frame({"young": np.arange(5.0, 10)}, "2012-01")
+    young, later = rows.iloc[[0, 3]], rows.iloc[[4]]
+    if joins_later:
+        model = PanelFilter().fit(TRAIN).update(young)
+    else:
+        model = PanelFilter().fit(pd.concat([TRAIN, young]))
+    model.update(later)
+    assert_allclose(model.inverse_transform(model.transform(later))["y"], later["y"])
+
+
+def test_an_update_without_rows_changes_nothing():
+    model = PanelFilter().fit(TRAIN)
+    for nothing in (TEST[:0], pl.from_pandas(TEST).lazy().head(0)):
+        assert_frame_equal(model.update(nothing).transform(TEST), MODEL.transform(TEST))
+
+
+@pytest.mark.filterwarnings("ignore::skseason.exceptions.UndecidedWarning")
+@pytest.mark.filterwarnings("error::skseason.exceptions.ScaleWarning")
+@pytest.mark.parametrize(("first", "idle"), [(0, np.nan), (0, 0.0), (80, 0.0)])
+def test_a_series_that_comes_to_life_asks_to_be_fitted_again(first, idle):
+    y = 100 + 5 * np.resize(PATTERN, 102) + np.random.default_rng(0).normal(size=102)
+    y[first:101] = idle
+    frame = long_frame({"dormant": y, "live": FRAME["y"].to_numpy()[:102]})
+    before, last = split(frame, 1)
+    train, still_idle = split(before, 1)
+    model = PanelFilter().fit(train).update(still_idle)
+    with pytest.warns(ScaleWarning, match="1 series, such as 'dormant'"):
+        model.update(last)
+
+
+def test_one_id_may_be_a_tuple():
+    pairs = TRAIN.assign(unique_id=[("shop", name) for name in TRAIN["unique_id"]])
+    model = PanelFilter().fit(pairs)
+    assert model.select(("shop", "walk")).decisions_.index.tolist() == [("shop", "walk")]
+    assert len(MODEL.select(("walk", "noise")).decisions_) == 2
 
 
 def test_select_keeps_some_series_and_leaves_the_whole():
