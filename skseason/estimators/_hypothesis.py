@@ -90,7 +90,8 @@ class SeasonalTest(Versioned, BaseEstimator):
         try:
             result = self._named_test().run(sample, period[0], _DEFAULT_ALPHA)
         except TooShortError as error:
-            raise TooShortError(f"{error} (n_samples={table.values.shape[1]})") from None
+            columns, length = table.values.shape
+            raise TooShortError(f"{error} (n_samples={length}, n_features={columns})") from None
         return result, period[0]
 
     def __sklearn_tags__(self) -> Any:

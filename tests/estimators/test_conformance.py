@@ -1,14 +1,18 @@
 """scikit-learn's own checks, over every public class."""
 
+import pickle
 import warnings
 
 import pytest
-from sklearn.base import BaseEstimator
+from pandas.testing import assert_frame_equal
+from sklearn.base import BaseEstimator, clone
+from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import Ridge
 from sklearn.utils import estimator_checks
 
 import skseason
 from skseason.exceptions import SkseasonWarning
+from tests.panels import kinds
 
 ESTIMATORS = [
     skseason.SeasonalFilter(),
@@ -41,12 +45,25 @@ TRANSFORMER_CHECKS = [
     "check_get_feature_names_out_error",
     "check_dataframe_column_names_consistency",
 ]
+# The other checks fit to plain arrays, which name no series and no times.
+CHECKS_WITHOUT_DATA = [
+    "check_estimator_cloneable",
+    "check_estimator_tags_renamed",
+    "check_valid_tag_types",
+    "check_estimator_repr",
+    "check_no_attributes_set_in_init",
+    "check_do_not_raise_errors_in_init_or_set_params",
+    "check_mixin_order",
+    "check_parameters_default_constructible",
+    "check_get_params_invariance",
+    "check_set_params",
+]
 
 
 def test_every_public_class_is_checked():
     public = [getattr(skseason, name) for name in skseason.__all__]
     classes = {one for one in public if isinstance(one, type) and issubclass(one, BaseEstimator)}
-    assert classes == {type(estimator) for estimator in ESTIMATORS}
+    assert classes == {skseason.PanelFilter, *(type(estimator) for estimator in ESTIMATORS)}
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
@@ -65,3 +82,23 @@ def test_scikit_learn_checks(estimator):
 def test_transformer_checks(estimator, check):
     with warnings.catch_warnings(action="ignore"):
         getattr(estimator_checks, check)(type(estimator).__name__, estimator)
+
+
+@pytest.mark.parametrize("check", CHECKS_WITHOUT_DATA)
+def test_panel_filter_checks(check):
+    getattr(estimator_checks, check)("PanelFilter", skseason.PanelFilter())
+
+
+def test_panel_filter_keeps_the_contract_of_fit_on_a_long_frame():
+    frame, model = kinds(), skseason.PanelFilter()
+    untouched, params = frame.copy(), model.get_params()
+    with pytest.raises(NotFittedError):
+        model.transform(frame)
+    assert model.fit(frame, None) is model
+    assert model.get_params() == params
+    assert all(name in params or "_" in (name[0], name[-1]) for name in vars(model))
+    z = model.transform(frame)
+    assert_frame_equal(clone(model).fit_transform(frame), z)
+    assert_frame_equal(pickle.loads(pickle.dumps(model)).transform(frame), z)
+    assert_frame_equal(model.fit(frame).transform(frame), z)
+    assert_frame_equal(frame, untouched)
