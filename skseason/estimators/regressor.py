@@ -5,20 +5,22 @@ from typing import Any, Self
 import numpy as np
 from sklearn import get_config
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
-from sklearn.utils import Tags, get_tags
+from sklearn.metrics import r2_score
+from sklearn.utils import Tags, check_consistent_length, get_tags
 from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
 
 from skseason._typing import Array, Data, Harmonics, Periods
 from skseason.effects.request import Calendar, Shocks
 from skseason.estimators._columns import check_count, fitted_order
 from skseason.estimators._fit_params import in_step
-from skseason.estimators._pairing import paired_target, shape_of, take_rows
+from skseason.estimators._pairing import paired_target, paired_values, shape_of, take_rows
 from skseason.estimators._target import TargetEstimator
-from skseason.exceptions import DataError, MissingHistoryError
+from skseason.exceptions import DataError, MissingHistoryError, ParameterError
 from skseason.fitted.arguments import blank_warmup, store_arguments
 from skseason.fitted.pinning import Pin
 from skseason.forecast.floor import check_nonnegative, floor_of
 from skseason.timeline.rows import Rows
+from skseason.timeline.stamps import Stamps
 
 
 class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimator):
@@ -95,7 +97,8 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
         X : array-like of shape (n_times, n_features)
             The features.
         y : array-like of shape (n_times,) or (n_times, n_series)
-            The target. Rows where it is missing are not trained on.
+            The target. Rows where it is missing, not yet launched or discontinued are not trained
+            on.
         **fit_params
             Passed, or routed, to the regressor's ``fit``. Weights lose the rows that are not
             trained on. The targets of validation data (``eval_set``, ``eval_y`` or ``y_val``) are
@@ -146,12 +149,41 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
                 "splits, so their filtered values would leak. Split with TimeSeriesSplit."
             )
         predicted = self.regressor_.predict(X, **self._routed("predict", predict_params))
+        if isinstance(predicted, tuple):
+            raise ParameterError(
+                "The regressor returned more than predictions, as with return_std=True. A spread "
+                "cannot go through the inverse filter: SeasonalForecaster gives valid intervals."
+            )
         z = np.asarray(predicted, dtype=float).reshape(len(positions), -1).T
         # Rows before a target's first value have no level to go back to.
         z = np.where(positions < state.origin[:, None], np.nan, z)
         y = state.invert(Rows.wide(z, positions), strict=True)
+        y[self._idle(positions)] = 0.0
         y = np.maximum(y, floor_of(state.history, self.nonnegative)[:, None])
         return np.asarray(y[0] if self._flat else y.T)
+
+    def score(self, X: Data, y: Data, sample_weight: Data = None) -> float:
+        """Return the R² of the predicted levels, with rows and columns paired as in ``fit``.
+
+        Parameters
+        ----------
+        X, y
+            As in :meth:`fit`. Rows where the target is missing are left out.
+        sample_weight : array-like of shape (n_times,), optional
+            The weight of each row.
+
+        Returns
+        -------
+        float
+            The coefficient of determination, averaged over the columns of the target.
+        """
+        predicted = self.predict(X)
+        observed = self._observed(X, y, may_be_renamed=True)[0].T
+        present = np.flatnonzero(~np.isnan(observed).any(axis=1))
+        if sample_weight is not None:
+            check_consistent_length(observed, sample_weight)
+            sample_weight = np.asarray(paired_values(X, sample_weight))[present]
+        return float(r2_score(observed[present], predicted[present], sample_weight=sample_weight))
 
     def get_metadata_routing(self) -> MetadataRouter:
         """Route the metadata of ``fit`` and ``predict`` to the regressor.
@@ -177,15 +209,33 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
         usable = np.flatnonzero(~np.isnan(z).any(axis=1))
         if not usable.size:
             raise DataError("y has no row left to train on: all are missing, or in the warm-up.")
+        alive = usable[~self._idle(rows.positions[0, usable]).all(axis=0)]
+        usable = alive if alive.size else usable
         features = X if len(usable) == len(z) else take_rows(X, usable)
         return features, z[usable, 0] if z.shape[1] == 1 else z[usable], usable
 
     def _filtered_for_validation(self, X: Data, y: Data) -> tuple[Data, Array, Array]:
         X = self._in_fitted_order(X)
+        values, stamps = self._observed(X, y)
+        return self._filtered(X, Rows.wide(values, self._place(X, stamps)))
+
+    def _observed(
+        self, X: Data, y: Data, may_be_renamed: bool = False
+    ) -> tuple[Array, Stamps | None]:
+        """Return a later target as (fitted series, row of ``X``), and its times."""
         table = paired_target(X, y, self._stamps(X))
         check_count(self, len(table.names), len(self._state.names))
-        values = table.values[fitted_order(table.names, self._state.names)]
-        return self._filtered(X, Rows.wide(values, self._place(X, table.stamps)))
+        order = fitted_order(table.names, self._state.names, may_be_renamed)
+        return table.values[order], table.stamps
+
+    def _idle(self, positions: Array) -> Array:
+        """Mark the (series, row) before a launch, and from a discontinuation on."""
+        state = self._state
+        idle = np.zeros((len(state.names), len(positions)), dtype=bool)
+        for row, member, origin in zip(idle, state.members, state.origin, strict=True):
+            if member.amounts is not None:
+                row[:] = (positions >= origin) & member.amounts.idle_at(positions - origin)
+        return idle
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickles from before the floor existed predict what they did.
