@@ -9,12 +9,12 @@ from scipy.sparse import issparse
 
 from skseason._numbers import plain_array
 from skseason._typing import Array, Data
-from skseason.exceptions import AlignmentWarning, DataError, LimitError, TimeIndexError
+from skseason.exceptions import AlignmentWarning, DataError, TimeIndexError
 from skseason.fitted.alignment import counts_from_zero
 from skseason.timeline.inference import infer_grid
 from skseason.timeline.long import refuse_long
 from skseason.timeline.stamps import Stamps
-from skseason.timeline.table import Table, stamps_in_column, stamps_of
+from skseason.timeline.table import Table, regular_stamps_in_column, stamps_of
 
 
 def shape_of(X: Data) -> tuple[int, ...]:
@@ -44,15 +44,7 @@ def feature_stamps(X: Data) -> Stamps | None:
     stamps = stamps_of(X)
     if stamps is None or stamps.kind == "integer":
         refuse_long(X, "X")
-    if stamps is not None:
-        return stamps
-    try:
-        stamps = stamps_in_column(X)
-        if stamps is not None:
-            infer_grid(stamps)
-    except (TimeIndexError, LimitError):  # The dates are a feature like any other.
-        return None
-    return stamps
+    return regular_stamps_in_column(X) if stamps is None else stamps
 
 
 def paired_target(X: Data, y: Data, stamps: Stamps | None) -> Table:

@@ -17,6 +17,7 @@ from skseason.forecast.model import ForecastModel
 from skseason.sktime._features import Features
 from skseason.sktime._feed import Feed
 from skseason.sktime._filters import fit_filters, fixed_periods
+from skseason.sktime._idle import have_revived, held_at_zero
 from skseason.sktime._inner import Inner, Training
 from skseason.sktime._pooled import is_pooled
 from skseason.sktime._separate import needs_horizon
@@ -84,6 +85,9 @@ class Batch:
         instance = timetable.instance_of_series
         unplaced = stepless[instance] | np.isnan(self.filters.history).all(axis=1)
         filters, changed = self._extended(timetable, rows, unplaced)
+        # One that comes back has nothing to carry forward but its zeros, so it starts afresh too.
+        revived = have_revived(filters)
+        unplaced, changed = unplaced | revived, np.where(revived, 0, changed)
         batch = replace(self, timetable=timetable, features=features, filters=filters)
         if unplaced.any():
             batch = batch._with_fresh(estimator, unplaced)
@@ -128,6 +132,8 @@ class Batch:
         path = variance = None
         if self.inner is not None:
             path = self.inner.current.predict(feed, times, self.model.start)
+            series, steps = np.arange(len(path))[:, None], np.arange(path.shape[1])
+            path = held_at_zero(self.filters, series, steps, path)
             if spread:
                 wanted = self.model.needs_variance(self.filters)
                 variance = self.inner.current.variance(feed, times, wanted)

@@ -95,7 +95,7 @@ class Entrance(BaseForecaster):
         """
         given = admit(y, "y")
         if X is not None:
-            features = admit_features(X, list(given.frame.index.names))
+            features = admit_features(X, given.frame.index)
             X = _labelling.paired(features, given, given.frame.index)
             X = features.frame if X is None else X
         if not self._takes_features():
@@ -245,7 +245,7 @@ class Entrance(BaseForecaster):
         if X is None or features is None:
             X = None
         else:
-            X = _labelling.named(admit_features(X, timetable.names.levels), timetable.names, "X")
+            X = _labelling.later_features(admit_features(X, timetable.seen.frame.index), timetable)
         with undone_on_error(self):
             return method(fh, sorted_by_name(X), **arguments)
 
@@ -257,10 +257,10 @@ class Entrance(BaseForecaster):
         rows = timetable.place(given.frame.set_axis(index), "y")
         if X is None or not self._takes_features():
             return given, rows, None
-        admitted = admit_features(X, timetable.names.levels)
+        admitted = admit_features(X, timetable.seen.frame.index)
         frame = _labelling.paired(admitted, given, index)
         if frame is None:
-            frame = _labelling.named(admitted, timetable.names, "X")
+            frame = _labelling.later_features(admitted, timetable)
         if features is None or not len(frame):
             return given, rows, frame if len(frame) else None
         ahead = timetable.extended(rows).cutoffs - timetable.cutoffs

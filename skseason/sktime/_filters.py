@@ -42,7 +42,7 @@ def features_in(y: Any, series: Given, timetable: Timetable) -> Features | None:
     if stacked != timetable.names.is_panel or (not hasattr(y, "iloc") and not _as_long(y, series)):
         return None
     try:
-        given = admit_features(y, timetable.names.levels)
+        given = admit_features(y, frame.index)
         X = paired(given, series, frame.index)
         return Features.of(given.frame if X is None else X, timetable)
     except (DataError, TypeError) as error:

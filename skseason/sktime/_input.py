@@ -12,7 +12,7 @@ from skseason.exceptions import DataError
 from skseason.timeline.grid import check_distinct
 from skseason.timeline.panel import Panel
 from skseason.timeline.stamps import Stamps
-from skseason.timeline.table import Table, is_polars, stamps_of
+from skseason.timeline.table import Table, is_polars, regular_stamps_in_column, stamps_of
 
 PANDAS_MTYPES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
 _SCITYPES = ["Series", "Panel", "Hierarchical"]
@@ -87,8 +87,8 @@ def admit(data: Any, name: str, levels: list[Any] | None = None) -> Given:
     return Given(frame, order, source, labelled, foreign, table)
 
 
-def admit_features(X: Any, levels: list[Any] | None = None) -> Given:
-    """Do the same for exogenous rows, whose values stay as they are."""
+def admit_features(X: Any, index: pd.Index) -> Given:
+    """Do the same for the exogenous rows of a series under ``index``. Values stay as they are."""
     if isinstance(X, list | tuple) and not any(isinstance(item, pd.DataFrame) for item in X):
         raise TypeError(
             f"X has an unsupported type, {type(X).__name__}. Pass a DataFrame or an array, in an "
@@ -102,13 +102,15 @@ def admit_features(X: Any, levels: list[Any] | None = None) -> Given:
     else:
         frame = pd.DataFrame(source)
     if isinstance(frame.index, pd.MultiIndex):
-        index, order = _sorted_panel(frame.index, levels)
+        own, order = _sorted_panel(frame.index, list(index.names))
         labelled = not isinstance(X, np.ndarray)
     else:
         stamps = stamps_of(source)
-        index, order = _sorted_series(stamps, len(frame))
+        if stamps is None and isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+            stamps = regular_stamps_in_column(source)
+        own, order = _sorted_series(stamps, len(frame))
         labelled = stamps is not None
-    return Given(frame.iloc[order].set_axis(index), order, source, labelled, foreign)
+    return Given(frame.iloc[order].set_axis(own), order, source, labelled, foreign)
 
 
 def _converted(data: Any, name: str) -> tuple[Any, Foreign | None]:

@@ -21,6 +21,17 @@ def named(given: Given, names: Names, what: str) -> pd.DataFrame:
     return given.frame.set_axis(names.index(instances, given.frame.index.get_level_values(-1)))
 
 
+def later_features(given: Given, timetable: Timetable) -> pd.DataFrame:
+    """Name rows of ``X``, and date those that are numbered on from the rows of a dated series."""
+    frame, history = named(given, timetable.names, "X"), timetable.current.frame
+    if timetable.names.is_panel or history.index.dtype.kind in "iuf" or not len(frame):
+        return frame
+    steps = np.arange(1, len(frame) + 1)
+    if not frame.index.equals(pd.Index(len(history) - 1 + steps)):
+        return frame
+    return frame.set_axis(timetable.index_after(np.zeros_like(steps), steps))
+
+
 def index_of_observed(given: Given, timetable: Timetable) -> pd.Index:
     """Index rows of ``y``. Those that count from 0 follow the cutoff, unless they repeat."""
     frame = named(given, timetable.names, "y")

@@ -1,7 +1,8 @@
 """A forecast through the steps of a pipeline, with the spread worked out at its seasonal filter."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,16 @@ from skseason.fitted.state import FilterState
 from skseason.forecast.distribution import Forecast
 from skseason.forecast.floor import floor_of
 from skseason.forecast.model import ForecastModel, centres
-from skseason.sktime import _frames
+from skseason.sktime import _counting, _frames
 from skseason.sktime._features import Features
+from skseason.sktime._idle import held_at_zero
 from skseason.sktime._steps import Steps
 from skseason.sktime._timetable import Horizon, Timetable
 from skseason.timeline.panel import Panel
 from skseason.timeline.rows import Rows
+
+# What the forecaster is given: labels and steps as they came, dates for its steps, or numbers.
+Labels = Literal["own", "absolute", "counted"]
 
 
 class _Filtered(NamedTuple):
@@ -41,11 +46,27 @@ class Run:
     timetable: Timetable
     features: Features | None
     nonnegative: bool | str
+    labels: Labels
 
     def steps(self, fh: ForecastingHorizon) -> Steps:
         """Fill in a horizon, if any filter builds one step on another."""
         decisions = [one for step in self.transformers for one in getattr(step, "decisions_", ())]
         return Steps.of(fh, self.timetable, fill=any(map(degree_of, decisions)))
+
+    def horizon_for_forecaster(self, steps: Steps) -> ForecastingHorizon:
+        """Put the filled horizon in terms that the forecaster understands."""
+        if self.labels == "counted":
+            return _counting.counted_steps(steps.horizon(self.timetable), self.timetable)
+        if self.labels == "absolute" and len(self.timetable.clocks) == 1:
+            times = steps.horizon(self.timetable).index.unique(level=-1)
+            return ForecastingHorizon(times, is_relative=False)
+        return steps.filled
+
+    def for_forecaster(self, frame: pd.DataFrame | None) -> pd.DataFrame | None:
+        """Label rows as the forecaster knows them."""
+        if frame is None or self.labels != "counted":
+            return frame
+        return _counting.counted(frame, self.timetable)
 
     def point(
         self, fh: ForecastingHorizon, X: pd.DataFrame | None
@@ -60,9 +81,9 @@ class Run:
         return self._finished(frame, filtered), filtered.X
 
     def quantiles(
-        self, fh: ForecastingHorizon, X: pd.DataFrame | None, alpha: list[float]
+        self, fh: ForecastingHorizon, X: pd.DataFrame | None, alpha: list[float], after: list[Any]
     ) -> pd.DataFrame:
-        """Return quantiles. Each passes the steps before the filter, as sktime's do."""
+        """Return quantiles. Each passes the steps before the filter, and then those ``after``."""
         filtered = self._predict(fh, X)
         forecast, cells = self._forecast(filtered, filtered.frame)
         index, columns = filtered.frame.index, filtered.frame.columns
@@ -70,7 +91,11 @@ class Run:
             self._finished(pd.DataFrame(values[cells].T, index, columns), filtered)
             for values in forecast.quantiles(alpha)
         ]
+        for step in after:
+            frames = [step.transform(X=frame, y=filtered.X) for frame in frames]
         values = np.stack([frame.to_numpy(float) for frame in frames], axis=2)
+        # A step that falls as its input rises swaps the bounds.
+        values = np.sort(values, axis=2)[:, :, np.argsort(np.argsort(alpha))]
         columns = pd.MultiIndex.from_product([frames[0].columns, alpha])
         return pd.DataFrame(values.reshape(len(values), -1), frames[0].index, columns)
 
@@ -98,6 +123,14 @@ class Run:
         rows: Rows = self._filter._placing().by_label(frame)
         return rows
 
+    def _ask(
+        self, method: Callable[..., pd.DataFrame], steps: Steps, X: pd.DataFrame | None
+    ) -> pd.DataFrame:
+        found = method(self.horizon_for_forecaster(steps), self.for_forecaster(X))
+        if self.labels != "counted":
+            return found
+        return _counting.relabelled(found, steps.horizon(self.timetable), self.timetable)
+
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> _Filtered:
         steps, features = self.steps(fh), self.features
         if features is not None:
@@ -105,9 +138,13 @@ class Run:
             features = features.with_rows(X, self.timetable, ahead)
             X = steps.features(features, self.timetable)
         later = self.transformers if self.place is None else self.transformers[self.place + 1 :]
-        frame = _inverted(self.forecaster.predict(steps.filled, X), later, X)
+        frame = _inverted(self._ask(self.forecaster.predict, steps, X), later, X)
         if frame.index.nlevels == self.timetable.seen.frame.index.nlevels:
             frame = frame.rename_axis(self.timetable.names.levels)
+        if self.place is not None:
+            state, (series, positions, z) = self._state, self._rows(frame)
+            z = held_at_zero(state, series, positions - state.origin[series], z)
+            frame = pd.DataFrame(z.T, frame.index, frame.columns)
         return _Filtered(frame, steps, features, X)
 
     def _finished(self, frame: pd.DataFrame, filtered: _Filtered) -> pd.DataFrame:
@@ -174,7 +211,7 @@ class Run:
         predicted = self._rows(filtered.frame)
         if (predicted.positions < (state.origin + state.known)[predicted.series]).any():
             return None
-        variance = self.forecaster.predict_var(filtered.steps.filled, filtered.X)
+        variance = self._ask(self.forecaster.predict_var, filtered.steps, filtered.X)
         return _by_time(self._rows(variance), state, np.zeros(len(state.names)))
 
 

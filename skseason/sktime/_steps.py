@@ -7,6 +7,7 @@ import pandas as pd
 from sktime.forecasting.base import ForecastingHorizon
 
 from skseason._typing import Array
+from skseason.exceptions import TimeIndexError
 from skseason.sktime._features import Features
 from skseason.sktime._timetable import Horizon, Timetable
 from skseason.timeline.panel import Panel
@@ -27,9 +28,10 @@ class Steps(NamedTuple):
         if fh.is_relative and values.dtype.kind in "iu":
             wanted = values.to_numpy()[None]
         else:
-            wanted = (timetable.horizon(fh).positions - timetable.cutoffs[:, None]) * unit
+            wanted = timetable.steps_ahead(timetable.horizon(fh)) * unit
         steps = np.union1d(wanted, np.arange(unit, wanted.max() + 1, unit))
-        if len(steps) == len(values):
+        ahead = np.maximum(wanted.max(axis=1), 0) // unit
+        if ((wanted > 0).sum(axis=1) >= ahead).all() and not (wanted[wanted > 0] % unit).any():
             return cls(fh, fh)
         if fh.is_relative or len(timetable.clocks) > 1:
             return cls(fh, ForecastingHorizon(steps, freq=fh.freq))
@@ -45,7 +47,10 @@ class Steps(NamedTuple):
             frame = frame.set_axis(pd.DatetimeIndex(frame.index, freq=None))
         asked = self.asked.to_pandas()
         if not self.asked.is_relative:
-            return frame[frame.index.get_level_values(-1).isin(asked)]
+            times = frame.index.get_level_values(-1)
+            if asked.isin(times).all():
+                return frame[times.isin(asked)]
+            return _by_position(frame, timetable.horizon(self.asked), timetable)
         if asked.dtype.kind not in "iu":
             return frame.loc[timetable.horizon(self.asked).index]
         wanted = self.filled.to_pandas().isin(asked)
@@ -71,6 +76,16 @@ class Steps(NamedTuple):
             return seen.frame[inside]
         instance: Array = np.arange(len(positions))[:, None]
         return seen.frame.iloc[features.rows_at(instance, positions).ravel()].set_axis(index)
+
+
+def _by_position(frame: pd.DataFrame, horizon: Horizon, timetable: Timetable) -> pd.DataFrame:
+    """Select rows that the horizon labels in another style, such as months by their last days."""
+    rows = timetable.place(frame, "y")
+    instance = np.arange(len(horizon.positions))[:, None]
+    found = rows.latest(instance, horizon.positions)
+    if (rows.position[found] != horizon.positions).any():
+        raise TimeIndexError("fh holds a time at which the series is closed. Leave it out.")
+    return rows.frame.iloc[found.ravel()].set_axis(horizon.index)
 
 
 def _unit(timetable: Timetable) -> int:

@@ -16,6 +16,7 @@ from skseason.exceptions import DataError
 from skseason.sktime._clock import Clock
 from skseason.sktime._names import Names
 from skseason.timeline.grid import Grid, too_long
+from skseason.timeline.labels import steps_to
 from skseason.timeline.panel import Panel
 from skseason.timeline.rows import Rows
 
@@ -188,6 +189,11 @@ class Timetable:
         if span >= LARGEST_GRID:
             raise too_long(span)
         return Horizon(index, positions)
+
+    def steps_ahead(self, horizon: Horizon) -> Array:
+        """Count the real slots from each instance's cutoff to its (instance, step)."""
+        each = zip(self.grids, self.cutoffs.tolist(), horizon.positions, strict=True)
+        return np.array([steps_to(grid, cutoff, positions) for grid, cutoff, positions in each])
 
     @property
     def first_positions(self) -> Array:

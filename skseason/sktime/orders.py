@@ -134,7 +134,7 @@ class SeasonalOrders(Versioned, Reporting, BaseParamFitter):
         rows = timetable.place(given.frame.set_axis(index), "X")
         features = self._features
         if features is not None and y is not None:
-            later = admit_features(y)
+            later = admit_features(y, index)
             frame = paired(later, given, index)
             frame = features.conformed(later.frame if frame is None else frame)
             features = features.with_labelled(frame, timetable)

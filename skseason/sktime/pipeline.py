@@ -13,13 +13,15 @@ from sktime.transformations.base import BaseTransformer
 from sktime.transformations.compose import TransformerPipeline
 
 from skseason._typing import Array
+from skseason.exceptions import TimeIndexError
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.forecast.floor import check_nonnegative
+from skseason.sktime._counting import sktime_can_continue, works_with_dates
 from skseason.sktime._entrance import Entrance
 from skseason.sktime._features import Features
 from skseason.sktime._filters import fixed_periods
-from skseason.sktime._run import Run, with_frequency
+from skseason.sktime._run import Labels, Run, with_frequency
 from skseason.sktime._timetable import Placed, Timetable
 from skseason.sktime.transformer import SeasonalTransformer
 
@@ -58,6 +60,7 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
     _timetable: Timetable
     _features: Features | None
     _fitted: tuple[BaseForecaster, Array]  # The forecaster as it was last fitted, and the cutoffs.
+    _labels: Labels = "own"
 
     def __init__(self, steps: list[Any], *, nonnegative: bool | str = "auto") -> None:
         self.nonnegative = nonnegative
@@ -85,14 +88,31 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         z = y
         for _, step in self.transformers_pre_:
             z = step.fit_transform(X=z, y=X)
-        self.forecaster_.fit(z, X, self._filled(fh))
+        self._labels = self._choose_labels(z, X)
+        self.forecaster_.fit(*self._for_forecaster(z, X), self._filled(fh))
         self._fitted = self.forecaster_, self._timetable.cutoffs
         for _, step in self.transformers_post_:
             y = step.fit_transform(X=y, y=X)
 
+    def _choose_labels(self, z: pd.DataFrame, X: pd.DataFrame | None) -> Labels:
+        timetable = self._timetable
+        # Rows that a step has added or moved have no place in the timetable.
+        if sktime_can_continue(timetable) or not z.index.isin(timetable.seen.frame.index).all():
+            return "own"
+        return "absolute" if works_with_dates(self.forecaster_, z, X, timetable) else "counted"
+
+    def _for_forecaster(
+        self, z: pd.DataFrame, X: pd.DataFrame | None
+    ) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+        run = self._run()
+        return run.for_forecaster(z), run.for_forecaster(X)
+
     def _advance(self, rows: Placed, X: pd.DataFrame | None, update_params: bool) -> None:
         before = self._timetable
         self._timetable = before.extended(rows)
+        earlier = self._timetable.first_positions < before.first_positions
+        if self._labels == "counted" and earlier.any():  # They would change every number.
+            raise TimeIndexError("These rows lie before the first fitted row. Fit on them instead.")
         if self._features is not None:
             self._features = self._features.with_labelled(X, before)
         y = with_frequency(rows.frame, self.forecaster_.cutoff)
@@ -100,7 +120,9 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         self.steps_ = deepcopy(self.steps_)
         X = self._features_for(rows, passed=X is not None)
         X = None if X is None else X.set_axis(y.index)
-        TransformedTargetForecaster._update(self, y, X, update_params)
+        z = _updated(self.transformers_pre_, y, X, update_params)
+        self.forecaster_.update(*self._for_forecaster(z, X), update_params=update_params)
+        _updated(self.transformers_post_, y, X, update_params)
         if before.has_later_rows or self._timetable.has_later_rows:
             self._rebuild_forecaster(update_params)
         if update_params:
@@ -113,6 +135,7 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         X = None if X is None else X.set_axis(z.index)
         for _, step in self.transformers_pre_:
             z = step.transform(X=z, y=X)
+        z, X = self._for_forecaster(z, X)
         if refit or (self._timetable.cutoffs < cutoffs).any():
             forecaster = fitted.clone().fit(z, X, self._filled(self._fh))
         else:
@@ -130,7 +153,8 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         return seen.frame.iloc[self._features.rows_at(rows.instance, rows.position)]
 
     def _filled(self, fh: ForecastingHorizon | None) -> ForecastingHorizon | None:
-        return None if fh is None else self._run().steps(fh).filled
+        run = self._run()
+        return None if fh is None else run.horizon_for_forecaster(run.steps(fh))
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None = None) -> pd.DataFrame:
         found, X = self._run().point(fh, X)
@@ -143,12 +167,12 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
     ) -> pd.DataFrame:
         if self._filter_place() is None:
             return super()._predict_quantiles(fh, X, alpha)
-        return self._run().quantiles(fh, X, alpha)
+        return self._run().quantiles(fh, X, alpha, self._rescaling_after())
 
     def _predict_var(
         self, fh: ForecastingHorizon, X: pd.DataFrame | None = None, cov: bool = False
     ) -> pd.DataFrame:
-        if self._filter_place() == 0:
+        if self._filter_place() == 0 and not self._rescaling_after():
             return self._run().variance(fh, X, cov)
         # Behind an unknown change of scale, only quantiles carry over.
         quartiles = self._predict_quantiles(fh, X, [0.25, 0.75])
@@ -161,6 +185,11 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
         # The pipeline's own would pass quantiles through the inverse filter.
         return BaseForecaster._predict_proba(self, fh=fh, X=X, marginal=marginal)
 
+    def _rescaling_after(self) -> list[Any]:
+        """List the steps after the forecaster that treat each series apart, as bounds allow."""
+        steps = [step for _, step in self.transformers_post_]
+        return [step for step in steps if step.get_tag("scitype:instancewise")]
+
     def _filter_place(self) -> int | None:
         for place, (_, step) in enumerate(self.transformers_pre_):
             if isinstance(step, SeasonalTransformer):
@@ -169,7 +198,7 @@ class SeasonalPipeline(Versioned, Entrance, TransformedTargetForecaster):
 
     def _run(self) -> Run:
         steps = [step for _, step in self.transformers_pre_]
-        parts = self._timetable, self._features, self.nonnegative
+        parts = self._timetable, self._features, self.nonnegative, self._labels
         return Run(steps, self._filter_place(), self.forecaster_, *parts)
 
     def _seen(self) -> tuple[Timetable, Features | None]:
@@ -223,6 +252,16 @@ def chained(step: Any, other: Any) -> Any:
     if isinstance(other, BaseForecaster):
         return _ours(other.__rmul__(step))
     return _ours(BaseTransformer.__mul__(step, other))
+
+
+def _updated(
+    steps: list[tuple[str, Any]], y: pd.DataFrame, X: pd.DataFrame | None, update_params: bool
+) -> pd.DataFrame:
+    """Update transformers one after another, and return the output of the last."""
+    for _, step in steps:
+        step.update(X=y, y=X, update_params=update_params)
+        y = step.transform(X=y, y=X)
+    return y
 
 
 def _ours(composite: Any, nonnegative: bool | str = "auto") -> Any:

@@ -61,6 +61,15 @@ def steps_after(grid: Grid | None, position: int, steps: Array) -> Array:
     return positions
 
 
+def steps_to(grid: Grid, position: int, positions: Array) -> Array:
+    """Count the real slots from ``position`` to each of ``positions``: undo :func:`steps_after`."""
+    if not positions.size or not _has_unreal_positions(grid):
+        return np.asarray(positions - position)
+    low, high = min(positions.min(), position), max(positions.max(), position)
+    counts = np.cumsum(is_real(grid, np.arange(low, high + 1)))
+    return np.asarray(counts[positions - low] - counts[position - low])
+
+
 def is_real(grid: Grid, positions: Array) -> Array:
     """Mark the positions at which a row is to be expected, or was seen though it was closed."""
     real = np.ones(len(positions), dtype=bool)

@@ -11,7 +11,8 @@ from scipy.sparse import issparse
 
 from skseason._numbers import as_floats, plain_array
 from skseason._typing import Array, Data
-from skseason.exceptions import DataError
+from skseason.exceptions import DataError, LimitError, TimeIndexError
+from skseason.timeline.inference import infer_grid
 from skseason.timeline.long import column_of, date_columns, refuse_long
 from skseason.timeline.stamps import Stamps, read_stamps
 
@@ -40,6 +41,17 @@ def stamps_in_column(data: Data) -> Stamps | None:
     name = time_column(frame)
     stamps = None if name is None else stamps_of(pd.Index(column_of(frame, name)))
     return None if stamps is None else replace(stamps, column=("polars", name))
+
+
+def regular_stamps_in_column(features: Data) -> Stamps | None:
+    """Do the same for features, whose dates are their times only if they lie on a grid."""
+    try:
+        stamps = stamps_in_column(features)
+        if stamps is not None:
+            infer_grid(stamps)
+    except (TimeIndexError, LimitError):  # The dates are a feature like any other.
+        return None
+    return stamps
 
 
 @dataclass(frozen=True)
