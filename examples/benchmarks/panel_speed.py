@@ -76,8 +76,8 @@ def by_shape(measure, shapes):
     return pd.DataFrame(rows).T.rename_axis("Length × series")
 
 
-def updates():
-    panels = {f"{length} × 10,000": in_use(length, 10_000) for length in (60, 600)}
+def updates(count):
+    panels = {f"{length} × {count:,}": in_use(length, count) for length in (60, 600)}
     rows = {label: dict.fromkeys(work, np.inf) | sizes for label, (work, sizes) in panels.items()}
     # The panels take turns, so that a change in the machine's load falls on both.
     for _ in range(7):
@@ -94,10 +94,12 @@ def scaling():
 
 
 if __name__ == "__main__":
-    parts = {"updates": updates, "scaling": scaling}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=parts)
-    chosen = parser.parse_args().part
+    parser.add_argument("part", nargs="?", choices=["updates", "scaling"])
+    parser.add_argument("--series", type=int, default=10_000, help="how many to update")
+    arguments = parser.parse_args()
     with threadpool_limits(1):
-        for part in [parts[chosen]] if chosen else parts.values():
-            part()
+        if arguments.part != "scaling":
+            updates(arguments.series)
+        if arguments.part != "updates":
+            scaling()
