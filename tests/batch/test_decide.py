@@ -161,6 +161,7 @@ def test_a_dask_frame_stays_lazy_and_keeps_each_series_whole(client):
     }
 
 
+@pytest.mark.slow
 def test_losing_a_worker_part_way_changes_nothing(client):
     def slowly(part):
         time.sleep(0.2)

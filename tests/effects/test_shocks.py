@@ -42,6 +42,7 @@ def test_clean_series_seldom_get_an_effect(kind, Y):
     assert np.mean([bool(one.effects) for one in decisions]) <= 0.05
 
 
+@pytest.mark.slow
 @every_kind
 @pytest.mark.parametrize(("first", "stop"), [(50, 54), (110, 115), (60, 84), (117, 120), (70, 120)])
 def test_a_collapse_or_a_shift_leaves_the_kind(kind, Y, first, stop):

@@ -289,6 +289,7 @@ class PanelRun(Run):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:X does not have valid feature names")
 @pytest.mark.parametrize("run", [FilterRun, RegressorRun, FeaturesRun, PanelRun])
 @pytest.mark.parametrize("seed", range(6))

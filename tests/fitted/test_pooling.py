@@ -46,6 +46,7 @@ def test_a_group_sees_movement_that_its_members_miss():
     assert together >= 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("polynomial", [[1], [1, -0.7], [1, -1]])
 def test_the_pooled_test_holds_its_level(polynomial):
     y = lfilter([1], polynomial, noise(1500, 96)) + np.resize(PATTERN, 96)

@@ -17,6 +17,7 @@ def test_no_period_is_an_answer(polynomial, length):
     assert detected(autoregress(noise(length, 100), polynomial)).count(1) >= 90
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sp", [2, 4, 5, 6, 7, 12, 13, 24, 30, 52, 168])
 @pytest.mark.parametrize("process", ["sinusoid", "pattern", "walk"])
 def test_neither_a_harmonic_nor_a_multiple(sp, process):

@@ -7,12 +7,9 @@ from sktime.utils.estimator_checks import check_estimator
 
 import skseason.sktime
 
-SLOW = {"SeasonalPipeline": [pytest.mark.slow]}
 
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=SLOW.get(name, ())) for name in skseason.sktime.__all__]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", skseason.sktime.__all__)
 def test_sktime_checks(name):
     with warnings.catch_warnings(action="ignore"):
         results = check_estimator(getattr(skseason.sktime, name), verbose=False)

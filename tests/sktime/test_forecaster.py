@@ -209,9 +209,11 @@ def test_quantiles_and_variances_agree_on_a_multiplicative_scale():
 def test_a_booster_gets_intervals():
     booster = make_reduction(HistGradientBoostingRegressor(max_iter=10), window_length=12)
     bounds = SeasonalForecaster(booster).fit(WALK).predict_interval([1, 13], coverage=0.9)
-    assert_allclose(np.diff(bounds).ravel(), 2 * 1.645 * np.sqrt([1, 2]), rtol=0.2)
+    recent_noise = WALK.diff(12)[-18:].std()  # Bands follow the last cycle and a half.
+    assert_allclose(np.diff(bounds).ravel(), 2 * 1.645 * recent_noise * np.sqrt([1, 2]), rtol=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "process",
     [

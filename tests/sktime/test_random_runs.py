@@ -124,6 +124,7 @@ def assert_same(found, expected):
     assert_allclose(np.ravel(np.asarray(found, float)), np.ravel(expected), rtol=1e-7, atol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "shape", "seed"),
     [

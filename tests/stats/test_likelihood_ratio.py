@@ -71,11 +71,13 @@ def rejections(Y):
     return np.mean(stats.likelihood_ratio(Y, 12).pvalue < 0.05), np.mean(np.less(of_f, 0.05))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EVEN)
 def test_size_under_even_noise(name):
     assert_allclose(rejections(EVEN[name](noise(120, DRAWS))), 0.05, atol=rate_error(0.05, DRAWS))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", UNEVEN)
 def test_size_under_uneven_noise(name):
     assert max(rejections(UNEVEN[name] * noise(120, DRAWS))) < 0.08

@@ -48,6 +48,7 @@ def test_hegy_points_in_short_samples(sp, cycles, point):
     assert critical[1:-1].mean() == pytest.approx(point, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "point"), [(CASES[0], -1.95), (CASES[1], -2.86), (CASES[3], -3.41)]
 )
@@ -92,6 +93,7 @@ def test_canova_hansen_approaches_von_mises():
     assert_allclose(found, [0.749, 0.470, 1.01], rtol=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sp", "median"), [(2, -0.35), (4, -0.24), (12, -0.14)])
 def test_dickeys_medians(sp, median):
     walks = seasonal_walk(noise(100 * sp, 8000), sp)

@@ -2,6 +2,7 @@ from dataclasses import replace
 from importlib.resources import files
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from skseason.regression.terms import Terms
@@ -22,6 +23,7 @@ def test_the_tables_are_small_complete_and_name_their_program():
     assert keys == {one.key for one in [*fixed_experiments(), *correction_experiments()]}
 
 
+@pytest.mark.slow
 def test_a_small_rebuild_repeats_itself_and_agrees_with_the_tables():
     (experiment,) = (one for one in fixed_experiments() if one.key == "adf constant")
     experiment = replace(experiment, flops=experiment.flops / 8)

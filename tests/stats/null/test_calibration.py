@@ -14,6 +14,7 @@ def assert_size(pvalues, draws, level=0.05):
     assert_allclose(rates, level, atol=rate_error(level, draws, 20_000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sp", "length", "draws", "options"),
     [
@@ -42,6 +43,7 @@ def test_tables_hold_their_size(sp, length, draws, options):
         assert_size(found, draws, level)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{"detrend": "gls"}, {"detrend": "gls", "trend": True, "lags": "maic"}]
 )
@@ -65,6 +67,7 @@ def test_a_known_break_keeps_the_size(test):
     assert_size([test(Y, 4, exog=shift, lags=1).pvalue], 4000)
 
 
+@pytest.mark.slow
 def test_other_tests_hold_their_size():
     shocks = noise(131, 6000)
     stable = stats.canova_hansen(shocks, 12)
@@ -98,6 +101,7 @@ def test_critical_values_agree_with_pvalues(test):
         assert np.array_equal(beyond & same_side, result.pvalue < level)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "draws"), [("simulate", 20_000), ("bootstrap", 4000), ("wild_bootstrap", 4000)]
 )
@@ -111,6 +115,7 @@ def test_other_methods_agree_with_the_tables(method, draws):
     assert not np.array_equal(other.pvalue, result.pvalue)
 
 
+@pytest.mark.slow
 def test_the_wild_bootstrap_holds_under_seasonal_variance():
     Y = seasonal_walk(noise(120, 600) * np.tile([10, 1, 1, 1], 30)[:, None], 4)
     plain = stats.hegy(Y, 4, lags=0).joint_pvalue[:, 1]
