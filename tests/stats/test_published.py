@@ -101,6 +101,7 @@ def test_dickeys_medians(sp, median):
     assert np.median(tau) == pytest.approx(median, abs=4 * 1.25 / np.sqrt(8000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sp", "cycles", "pairs"), [(52, 5, 2), (168, 3, 2), (365, 4, 1)])
 def test_dickeys_shift_gives_a_normal_test(sp, cycles, pairs):
     result = stats.long_period(
@@ -110,6 +111,7 @@ def test_dickeys_shift_gives_a_normal_test(sp, cycles, pairs):
     assert np.mean(result.pvalue < 0.05) == pytest.approx(0.05, abs=rate_error(0.05, 6000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sp", "normal_size"), [(24, 0.065), (12, 0.095)])
 def test_simulation_takes_over_where_the_shift_fails(sp, normal_size):
     result = stats.long_period(seasonal_walk(noise(sp * 20, 8000), sp), sp, harmonics=2, lags=0)
@@ -127,6 +129,7 @@ def shocks(law, length, count):
     return np.vstack([np.zeros((4, count)), errors])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("center", ["common", "seasonal"])
 @pytest.mark.parametrize("law", ["normal", "cauchy", "arch"])
 def test_sign_has_oh_and_sos_size(center, law):
@@ -156,6 +159,7 @@ def mcelroy(phi, rho):
     return np.convolve([1, -phi], [1, -2 * rho * np.cos(np.pi / 6), rho**2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("phi", "rho", "null", "rates"),
     [
