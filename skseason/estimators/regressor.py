@@ -22,6 +22,9 @@ from skseason.forecast.floor import check_nonnegative, floor_of
 from skseason.timeline.rows import Rows
 from skseason.timeline.stamps import Stamps
 
+# On fewer, regressors that need neighbours or folds cannot be fitted, so the idle rows stay in.
+_FEWEST_LIVE_ROWS = 10
+
 
 class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimator):
     """Fit any regressor to the seasonally filtered target, and integrate its predictions back.
@@ -98,7 +101,7 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
             The features.
         y : array-like of shape (n_times,) or (n_times, n_series)
             The target. Rows where it is missing, not yet launched or discontinued are not trained
-            on.
+            on; the last two only if ten rows are left.
         **fit_params
             Passed, or routed, to the regressor's ``fit``. Weights lose the rows that are not
             trained on. The targets of validation data (``eval_set``, ``eval_y`` or ``y_val``) are
@@ -210,7 +213,7 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
         if not usable.size:
             raise DataError("y has no row left to train on: all are missing, or in the warm-up.")
         alive = usable[~self._idle(rows.positions[0, usable]).all(axis=0)]
-        usable = alive if alive.size else usable
+        usable = alive if alive.size >= _FEWEST_LIVE_ROWS else usable
         features = X if len(usable) == len(z) else take_rows(X, usable)
         return features, z[usable, 0] if z.shape[1] == 1 else z[usable], usable
 

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.linear_model import BayesianRidge, LinearRegression
 from sklearn.metrics import r2_score
+from sklearn.neighbors import KNeighborsRegressor
 
 from skseason import SeasonalTargetRegressor
 from skseason.exceptions import ParameterError
@@ -43,6 +44,11 @@ def test_the_zeros_before_a_launch_do_not_dilute_the_model():
     model = fitted(y)
     assert_allclose(model.regressor_.coef_, alone.regressor_.coef_, rtol=0.1)
     assert_array_equal(model.predict(X[:48]), 0)
+
+
+def test_a_fresh_launch_leaves_enough_rows_to_train_on():
+    model = fitted(Y.mask(np.arange(120) < 104, 0.0), KNeighborsRegressor())
+    assert np.isfinite(model.predict(X[108:])).all()
 
 
 def test_a_discontinued_target_stays_at_zero():
