@@ -170,11 +170,24 @@ class Airline:
         times = np.arange(x.shape[1])
         last_seen = np.maximum.accumulate(np.where(self.observed, times, -1), axis=1)
         trust = 1 / (1 + (times - last_seen) * (1 - self.thetas[:, None]) ** 2)
-        # Within its first cycle a filter knows no pattern.
-        unfamiliar = self.observed.cumsum(axis=1) <= self.periods[:, None]
-        trust[unfamiliar] *= 1e-6
+        # A prediction is blind once it has passed a season that the filter has yet to learn.
+        last_unlearnt = np.maximum.accumulate(np.where(self._unlearnt(), times, -1), axis=1)
+        trust[last_unlearnt > last_seen] *= 1e-6
         trust[last_seen < 0] = 0.0
         return self.predict(x[:, None])[:, 0], trust
+
+    def _unlearnt(self) -> Array:
+        """Mark the times before their season is learnt, unless it is closed throughout."""
+        gains, _ = self._filter
+        batch, length = self.observed.shape
+        times = np.arange(length)
+        seasons = times % self.periods[:, None]
+        series = np.broadcast_to(np.arange(batch)[:, None], seasons.shape)
+        learnt_at = np.zeros((batch, self.periods.max()), dtype=int)
+        learnt_at[series[self.observed], seasons[self.observed]] = length
+        rows, learning = np.nonzero(gains[0] > 0)
+        np.minimum.at(learnt_at, (rows, seasons[rows, learning]), learning)
+        return np.asarray(times < learnt_at[series, seasons])
 
 
 def working_periods(x: Array, periods: Sequence[float]) -> Array:

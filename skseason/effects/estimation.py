@@ -17,12 +17,16 @@ from skseason.effects.design import Design, designs
 from skseason.effects.effect import CLOCKS, DISCONTINUATION, FEATURE, LAUNCH, SHIFT, UNSETTLED
 from skseason.effects.features import standardized
 from skseason.effects.scaled import Plan, Scaled
-from skseason.effects.shocks import Shock, masks_of, shift_sizes, steps_to_settle
+from skseason.effects.shocks import LONGEST_SHARE, Shock, masks_of, shift_sizes, steps_to_settle
 
 # A 90% band that is this many of the doubt's deviations wide reaches the other reading.
 _REACH = 1.5
 # A last change of this many deviations is as likely an accident as one of the series' own moves.
 _ACCIDENT = 8.0
+# A drift is carried one step beyond the ends for this many values that it rests on.
+_VALUES_FOR_A_STEP = 3
+# An accident seldom lands near the level from before a shift, so that is followed this far at once.
+_NEAR, _RECOVERED = 0.3, 0.85
 
 
 class Estimates(NamedTuple):
@@ -66,7 +70,8 @@ def estimate(batch: Scaled, plans: Sequence[Plan]) -> Estimates:
     sizes, _ = shift_sizes(x, unbroken, starts)
     shifts = [list(zip(*pair, strict=False)) for pair in zip(starts, sizes.tolist(), strict=True)]
     steps = _steps(shifts, length)
-    clean = np.where(np.isnan(raw), np.nan, unbroken.interpolate(x - steps))
+    filled = _held_at_the_ends(unbroken.interpolate(x - steps), model.observed, batch.periods[0])
+    clean = np.where(np.isnan(raw), np.nan, filled)
     excess = np.where(aside, raw - explained - steps - clean, np.nan)
 
     deviations = np.sqrt((model.errors(x) ** 2).sum(axis=1) / np.maximum(model.nobs, 1))
@@ -96,6 +101,22 @@ def clock_amounts(batch: Scaled, members: Sequence[int]) -> tuple[Array, dict[in
             amounts[series] = clock.at(dates, 0, batch.x.shape[1])
             found[series] = clock._replace(week=clock.week * batch.unit[series])
     return amounts, found
+
+
+def _held_at_the_ends(filled: Array, observed: Array, sp: float) -> Array:
+    """Repeat a cycle where the estimates lie so far out that their drift would run away."""
+    period, length = round(sp), filled.shape[1]
+    nobs = observed.sum(axis=1)
+    reach = np.where(nobs >= 2 * period, nobs // _VALUES_FOR_A_STEP, 0)
+    firsts = observed.argmax(axis=1) - reach
+    lasts = length - 1 - observed[:, ::-1].argmax(axis=1) + reach
+    held, times = filled.copy(), np.arange(length)
+    for series in np.flatnonzero((firsts > 0) | (lasts < length - 1)).tolist():
+        first, last = firsts[series], lasts[series]
+        lag = period if nobs[series] >= period else 1
+        held[series, times < first] = filled[series, first + (times[times < first] - first) % lag]
+        held[series, times > last] = filled[series, last - (last - times[times > last]) % lag]
+    return held
 
 
 def _steps(shifts: Sequence[Sequence[tuple[int, float]]], length: int) -> Array:
@@ -130,12 +151,22 @@ def _left_open(amounts: Amounts, shock: Shock, stop: int, settling: int, noise: 
     by_age = min((stop - 1 - shock.first) / settling, 1.0)
     strength = min(abs(size) / (_ACCIDENT * noise.deviation + 1e-300), 1e3)
     share = by_age + (1 - by_age) * float(noise.lasting) / (1 + strength**4)
+    if _is_a_recovery(amounts, size, stop):
+        share = max(share, _RECOVERED)
     return amounts._replace(
         sizes=np.where(own, amounts.sizes - share * size, amounts.sizes),
         shifts=(*amounts.shifts, (shock.first, share * size)),
         doubt=max(share, 1 - share) * abs(size) / _REACH,
         settled_at=settled_at,
     )
+
+
+def _is_a_recovery(amounts: Amounts, size: float, stop: int) -> bool:
+    """Say whether a change at the end undoes a shift that may still have been a collapse."""
+    if not amounts.shifts:
+        return False
+    first, shift = amounts.shifts[-1]
+    return stop - first <= LONGEST_SHARE * stop and abs(shift + size) < _NEAR * abs(shift)
 
 
 def _regress(batch: Scaled, model: Airline, plans: Sequence[Plan]) -> _Regression:

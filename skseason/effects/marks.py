@@ -28,6 +28,8 @@ _NEAR_SLACK, _SEASON_SLACK = 1.15, 1.3
 _MOST_CYCLES = 20
 _NORMAL_MEDIAN, _NORMAL_70 = 0.6745, 1.036
 _ROUNDING = 1e-7
+# The scale of a series without noise, in its standard deviations.
+_NOISELESS = 0.01
 
 
 class Mark(NamedTuple):
@@ -106,7 +108,8 @@ def _scale(sizes: Array) -> Array:
     usual = sizes < 3 * rough[..., None]
     squares = np.where(usual, sizes * sizes, 0.0).sum(axis=-1)
     scale = np.sqrt(squares / np.maximum(usual.sum(axis=-1), 1) / 0.973)  # Trimmed at 3.
-    return np.where((count(sizes) >= _FEWEST_SCORES) & (scale > _ROUNDING), scale, np.inf)
+    scale = np.where(scale > _ROUNDING, scale, _NOISELESS)
+    return np.where(count(sizes) >= _FEWEST_SCORES, scale, np.inf)
 
 
 def _peaks(strengths: Array, threshold: Array) -> Array:

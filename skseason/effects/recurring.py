@@ -22,9 +22,11 @@ MONTHS = (
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _RULE = re.compile(rf"every (?:({'|'.join(WEEKDAYS)}) from )?(\d+) ({'|'.join(MONTHS)})")
 _FEWEST_YEARS, _SHARE_OF_YEARS = 3, 0.55
-_YEAR = 365.25
+_YEAR, _FORTNIGHT = 365.25, 14
 # A mark recurs in another cycle if that has one with at least this share of its strength.
 _COMPARABLE = 0.4
+# A season may open or close this share of a year earlier or later, as one that follows Easter does.
+_LEEWAY = 0.05
 
 
 def learn_holidays(marks: Sequence[Mark], dates: Dates, length: int) -> list[str]:
@@ -84,30 +86,48 @@ def _rules_for(day: int) -> tuple[str, ...]:
     return (f"every {texts[0]}", *(f"every {weekday} from {text}" for text in texts))
 
 
+def steps_in_a_year(dates: Dates) -> float | None:
+    """Return the length of a year, if the steps are a fortnight or shorter."""
+    if not 0 < dates.days <= _FORTNIGHT:
+        return None
+    # Where some days or hours are closed, only the calendar's own cycle counts the steps right.
+    longest = max(dates.longer_periods, default=0.0)
+    return longest if longest * dates.days > _FORTNIGHT else _YEAR / dates.days
+
+
 def without_recurring(
     shocks: Sequence[Shock], marks: Sequence[Mark], dates: Dates, period: int, length: int
 ) -> list[Shock]:
     """Drop the shocks that recur in most years or weeks, which the model's period cannot hold."""
     cycles = [(7.0 * period, period / 4)] if period in (24, 48, 96) else []
-    if 0 < dates.days <= 14:
-        year = dates.longer_periods[-1] if dates.longer_periods else _YEAR / dates.days
+    if year := steps_in_a_year(dates):
         cycles.append((year, max(year / 100, 1)))
     times = np.array([mark.time for mark in marks])
     strengths = np.abs([mark.strength for mark in marks])
 
-    def recurs(shock: Shock, cycle: float, tolerance: float) -> bool:
+    def strongest(shock: Shock) -> float:
         own = (times >= shock.first) & (times <= shock.last + 1)
+        return float(strengths[own].max(initial=0.0))
+
+    def recurs(shock: Shock, cycle: float, tolerance: float) -> bool:
+        own = strongest(shock)
         others = np.arange(-(shock.first // cycle), (length - shock.last - 1) // cycle + 1)
         others = others[others != 0, None] * cycle
-        if not own.any() or not len(others) or shock.last - shock.first > cycle / 3:
+        if not own or not len(others) or shock.last - shock.first > cycle / 3:
             return False
-        rivals = times[strengths > _COMPARABLE * strengths[own].max()]
+        rivals = times[strengths > _COMPARABLE * own]
         near = (rivals >= others + shock.first - tolerance) & (
             rivals <= others + shock.last + 1 + tolerance
         )
         return bool(near.any(axis=1).mean() > 0.5)
 
     recurring = [one for one in shocks if any(recurs(one, *cycle) for cycle in cycles)]
+    if year:
+        shifts = [mark for mark in marks if mark.shift]
+        seasons = [one for one in shocks if _is_a_season(one, shifts, year, length)]
+        # The week's swing changes with such a season, which leaves weaker marks all around it.
+        floor = _COMPARABLE * max(map(strongest, seasons), default=0.0)
+        recurring += seasons + [one for one in shocks if strongest(one) < floor]
     # A shift that ends a recurring stretch goes with it.
     ends = {one.last + 1 for one in recurring if one.name != SHIFT}
     return [
@@ -115,3 +135,19 @@ def without_recurring(
         for one in shocks
         if one not in recurring and not (one.name == SHIFT and one.first in ends)
     ]
+
+
+def _is_a_season(shock: Shock, shifts: Sequence[Mark], year: float, length: int) -> bool:
+    """Say whether the level makes the same moves as in this shock in most other years."""
+    edges = [mark for mark in shifts if shock.first <= mark.time <= shock.last + 1]
+    if not edges or shock.last - shock.first >= year:
+        return False
+    times = np.array([mark.time for mark in shifts])
+    strengths = np.array([mark.strength for mark in shifts])
+    repeated: list[bool] = []
+    for edge in edges:
+        alike = times[strengths / edge.strength > _COMPARABLE]
+        anniversaries = np.arange(edge.time % year, length, year)
+        others = anniversaries[np.abs(anniversaries - edge.time) > year / 2]
+        repeated += (np.abs(others[:, None] - alike) <= _LEEWAY * year).any(axis=1).tolist()
+    return sum(repeated) > len(repeated) / 2

@@ -34,13 +34,24 @@ def find_gains(
             if observed[i, t]:
                 seasons[s] = -1.0
             s = s + 1 if s + 1 < period else 0
-        level, lost, product, s = 0.0, True, 1.0, 0
+        level, lost, product = 0.0, True, 1.0
+        s, gap = 0, 0
+        movement = (1 - damping) * (1 - damping)  # The variance that a cycle adds to a season.
+        strayed, found_again = 1.0, 0
         for t in range(length):
             learnt = carried = weight = 0.0
             unknown = seasons[s] < 0
             if not observed[i, t]:
+                gap += 1
                 lost = lost or unknown or breaks[i, t]
                 level += (1 - theta) * (1 - theta)
+                # Each cycle repeats the errors of the seasons' changes, so they add up as a square.
+                cycles = (gap - 1) // period
+                if cycles > 0:
+                    level += movement * (2 * cycles + 1) / period
+                    # A change lies between two seasons, and both move.
+                    strayed = 1 + 2 * cycles * movement
+                    found_again = t + 2 * period + 1
             elif lost or breaks[i, t]:
                 level, lost = theta * theta, False
             elif unknown:
@@ -54,12 +65,16 @@ def find_gains(
                 seasons[s] = damping * damping * (1 - per_season)
                 if not observed[i, t - 1]:  # The error holds the level's moves in the gap too.
                     learnt *= per_level
+                if gap == 0 and t <= found_again:  # The pattern has moved on in a long gap.
+                    of_season, per_season = of_season * strayed, per_season / strayed
                 weight = math.sqrt(per_level * per_season)
                 product *= of_level * of_season
                 if product > 1e100:
                     log_determinant[i] += math.log(product)
                     product = 1.0
             gains[0, i, t], gains[1, i, t], gains[2, i, t] = learnt, carried, weight
+            if observed[i, t]:
+                gap = 0
             s = s + 1 if s + 1 < period else 0
         log_determinant[i] += math.log(product)
     return log_determinant
@@ -72,12 +87,14 @@ def predict(
     """Write the one-step predictions of (series, column, time), or ``whiten`` their errors.
 
     A whitened error is standardized, and less its two lags if the series has any ``phi``. It is
-    0 where the error says nothing, or where a lag that it needs does.
+    0 where the error says nothing. The two errors after that lack lags, so they count for less.
     """
     count, columns, length = x.shape
     for i in range(count):
         period, first, second = periods[i], phi[i, 0], phi[i, 1]
-        lags = 2 if first != 0 or second != 0 else 0
+        correlation = first / (1 - second)
+        with_one_lag = math.sqrt(1 - second * second)
+        without_lags = with_one_lag * math.sqrt(1 - correlation * correlation)
         changes = np.zeros(period)
         for column in range(columns):
             for s in range(period):
@@ -99,8 +116,12 @@ def predict(
                     continue
                 error *= gains[2, i, t]
                 in_a_row = in_a_row + 1 if gains[2, i, t] > 0 else 0
-                innovation = error - first * previous - second * earlier
-                out[i, column, t] = innovation if in_a_row > lags else 0.0
+                if in_a_row > 2:
+                    out[i, column, t] = error - first * previous - second * earlier
+                elif in_a_row == 2:
+                    out[i, column, t] = with_one_lag * (error - correlation * previous)
+                else:
+                    out[i, column, t] = without_lags * error
                 previous, earlier = error, previous
 
 
@@ -121,10 +142,11 @@ def score_shocks(
         # The variance that a change at the next step adds at once, and through its season later.
         at_once = later = next_learnt = 0.0
         theta = thetas[i]
-        s = (length - 1) % period
+        s, gap = (length - 1) % period, 0
         for t in range(length - 1, -1, -1):
             scores[0, i, t] = scores[1, i, t] = np.nan
             learnt, carried, weight = gains[0, i, t], gains[1, i, t], gains[2, i, t]
+            gap = 0 if observed[i, t] else gap + 1
             if observed[i, t]:
                 by_error = weight * errors[i, t] + learnt * by_change[s] + carried * by_taken_back
                 by_value = by_error + by_last
@@ -143,6 +165,8 @@ def score_shocks(
                 if of_shift > 0:
                     scores[1, i, t] = by_shift / math.sqrt(of_shift)
             else:
-                by_change[s] += by_last
+                # Else a shift across a long gap would be blamed on the changes just before it.
+                if gap <= period:
+                    by_change[s] += by_last
                 by_taken_back = -by_last
             s = s - 1 if s > 0 else period - 1

@@ -16,7 +16,7 @@ from skseason._typing import Array
 from skseason.effects.airline import CYCLES_NEEDED, Airline
 from skseason.effects.calendar import Columns, calendar_columns, has_calendar
 from skseason.effects.clocks import follows_local_clock
-from skseason.effects.effect import CLOCKS
+from skseason.effects.effect import CLOCKS, COLLAPSE, UNSETTLED
 from skseason.effects.estimation import clock_amounts
 from skseason.effects.features import rare_times, usable_features
 from skseason.effects.marks import Mark, find_marks
@@ -84,8 +84,14 @@ def find_plans(batch: Scaled, request: Request, given: Sequence[list[Shock]]) ->
         found = _search(batch.take(members), request, breaks[members])
         for series, plan in zip(members.tolist(), found, strict=True):
             shocks = sorted([*given[series], *plan.shocks], key=lambda shock: shock.first)
-            plans[series] = plan._replace(shocks=tuple(shocks))
+            # What comes before a given shock was the last that the search saw, but is not the end.
+            earlier = [_as_ended(one) for one in shocks[:-1]]
+            plans[series] = plan._replace(shocks=(*earlier, *shocks[-1:]))
     return plans
+
+
+def _as_ended(shock: Shock) -> Shock:
+    return shock._replace(name=COLLAPSE) if shock.name == UNSETTLED else shock
 
 
 def find_shocks(batch: Scaled) -> dict[int, list[Shock]]:

@@ -1,11 +1,12 @@
 """Before any test: choosing each series' scale, and taking its effects out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import extent
+from skseason._arrays import count, extent
 from skseason._typing import Array
 from skseason.effects.dates import Dates
 from skseason.effects.effect import OUTLIER, UNSETTLED, Effect, Holidays
@@ -15,8 +16,8 @@ from skseason.effects.proportional import find_falls
 from skseason.effects.records import effects_of
 from skseason.effects.scaled import Plan, Scaled
 from skseason.effects.search import find_plans
-from skseason.effects.shocks import Shock, masks_of, settling_of
-from skseason.effects.zeros import find_zero_runs
+from skseason.effects.shocks import Shock, masks_of
+from skseason.effects.zeros import find_off_seasons, find_zero_runs
 from skseason.policy.options import Options
 from skseason.policy.scale import Scales, choose_scales, is_chosen
 
@@ -68,10 +69,13 @@ def clean(
         return found
 
     members = np.arange(len(y))
+    # The search knows only the week, which it would miss in every off-season.
+    off_season = find_off_seasons(y, periods[0], dates)
     # A shock distorts the choice of scale, and a wrong scale makes shocks. So there are two rounds.
     for last_round in (False, True):
         batch = Scaled.of(y, usable, scales.power, periods, dates, features).take(members)
-        plans = find_plans(batch, request, [given[series] for series in members])
+        searched = replace(batch, x=np.where(off_season[members], np.nan, batch.x))
+        plans = find_plans(searched, request, [given[series] for series in members])
         affected = _take_out(found, y, batch, plans, members)
         if last_round or not affected.members.size:
             break
@@ -101,10 +105,13 @@ def _known_shocks(
     request = options.effects
     if request.named_shocks:
         stops = extent(y)[1].tolist()
-        return [request.shocks_in(*pair) for pair in zip(dates, stops, strict=True)]
+        named = [request.shocks_in(*pair) for pair in zip(dates, stops, strict=True)]
+        # A series that lies wholly within the shocks has nothing else to go by.
+        left = count(_without(y, named)).tolist()
+        return [shocks if values else [] for shocks, values in zip(named, left, strict=True)]
     runs = {}
     if request.shocks and (y == 0).any():
-        runs = find_zero_runs(y, period, settling_of(dates, period))
+        runs = find_zero_runs(y, period, dates)
     return [runs.get(series, []) for series in range(len(y))]
 
 

@@ -232,3 +232,31 @@ def test_a_lasting_fall_takes_the_pattern_down_with_it(months):
         ("level shift", y.index[-months]),
     )
     assert_allclose(ahead(y), 0.3 * YEAR, rtol=0.05)
+
+
+def test_a_return_to_the_old_level_is_followed_from_its_first_day():
+    y = daily(400) - 40 * np.isin(np.arange(400), range(339, 399))
+    assert_allclose(ahead(y, 14), daily(414)[400:], atol=15)
+
+
+def test_a_fall_during_a_gap_is_found():
+    y = scaled(scaled(daily(400), 220, 280, np.nan), 280, 340, 0.3)
+    assert decided(y).effects[0].start == y.index[280]
+    assert width(y) < 1.5 * width(daily(400))
+
+
+def test_a_long_gap_in_a_moving_pattern_makes_no_shocks():
+    Y = seasonal_walk(noise(300, COUNT), 5) + 10 * np.resize([3, 1, 0, -1, -3], 300)[:, None]
+    Y[200:260] = np.nan
+    assert np.mean([bool(one.effects) for one in decide(Y, 5)["decision"]]) <= 0.05
+
+
+@pytest.mark.parametrize("named", [("1990", "2010-10"), ("2001-03", "2030"), ("1990", "2030")])
+def test_named_shocks_that_leave_little_or_nothing(named):
+    assert_allclose(ahead(sales(), shocks=[named]), YEAR, atol=100)
+
+
+def test_a_collapse_in_a_pattern_without_noise():
+    y = scaled(monthly(np.resize(YEAR, 120)), 110, 114, 0.3)
+    assert [one[:3] for one in decided(y).effects] == [("collapse", *y.index[[110, 113]])]
+    assert_allclose(ahead(y), YEAR, rtol=1e-3)
