@@ -68,7 +68,8 @@ def _zero_runs(y: Array, period: float, dates: Dates) -> list[Shock]:
     seasonal = bool((elsewhere > _OFF_SEASON).any())
     cycle = round(year if seasonal else period)
     closed = _closures(firsts[1:-1], inner, elsewhere, cycle, len(alive))
-    if seasonal and np.nanmax(elsewhere) > _STRICTLY_OFF:
+    strictly_seasonal = bool((elsewhere > _STRICTLY_OFF).any())
+    if strictly_seasonal:
         closed |= inner >= cycle  # A whole season was missed.
     usual = int(inner[~closed].max(initial=0))
     share = (inner[~closed].sum() + 1) / (inner[~closed].sum() + len(alive) + 2)
@@ -77,7 +78,8 @@ def _zero_runs(y: Array, period: float, dates: Dates) -> list[Shock]:
 
     def stands_out(length: int) -> bool:
         # A product that sells only in season has stopped once it misses a season.
-        enough = min(2 * usual + 2, cycle + usual // 2) if usual < cycle else 2 * usual + 2
+        missed = cycle if strictly_seasonal else cycle + usual // 2
+        enough = min(2 * usual + 2, missed) if usual < cycle else 2 * usual + 2
         unlikely = length * math.log(share) < math.log(_CHANCE * (10 if usual == 0 else 1))
         return length >= max(enough, _SHORTEST_RUN) and (unlikely or usual >= cycle / 4 > 1)
 
