@@ -5,11 +5,9 @@ from numba import njit
 
 from skseason._typing import Array
 
-# The loops are never passed as C functions, and hold no array expressions to rewrite. Leaving
-# out both shortens the first call. So does plain arithmetic on numbers, rather than NumPy's.
-compiled = njit(
-    cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, no_rewrites=True
-)
+# The first call waits for every loop. Plain arithmetic on numbers compiles much faster than
+# NumPy's functions do, so callers allocate the arrays where they can.
+compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
 def packed(array: Array, dtype: type | None = None) -> Array:
