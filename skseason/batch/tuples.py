@@ -29,6 +29,10 @@ class TupleDtype(ExtensionDtype):
         self.number = number
         self.depth = depth
 
+    def __str__(self) -> str:
+        # An empty partition keeps this type, and its file gives the name to every reader.
+        return "object"
+
     @classmethod
     def construct_array_type(cls) -> Any:
         """Return the class of the arrays."""
