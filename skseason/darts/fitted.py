@@ -208,4 +208,5 @@ def _statics(series: TimeSeries) -> Statics:
     if covariates is None:
         return None
     # NaN equals nothing, so it could never be found again.
-    return tuple(np.where(covariates.isna(), None, covariates).ravel().tolist())
+    values = covariates.to_numpy(dtype=object, na_value=None)
+    return tuple(values.ravel().tolist())

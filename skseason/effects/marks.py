@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.special import stdtr, stdtrit
 
-from skseason._arrays import chunks, count, quantile
+from skseason._arrays import chunks, count, extent, quantile
 from skseason._typing import Array
 from skseason.effects.airline import Airline
 
@@ -61,6 +61,7 @@ def find_marks(
     largest = np.full((2, len(x)), np.inf)
     if quiet is not None:
         largest = _QUIET_SLACK * _scale(np.where(varying, np.abs(quiet.shock_scores(x)), np.nan))
+    beside_holes = _beside_holes(model)
     active, current = np.arange(len(x)), model
     for _ in range(_MOST_ROUNDS):
         scores = current.shock_scores(x[active])
@@ -71,7 +72,9 @@ def find_marks(
         scales[:, active] = np.minimum(own, largest[:, active])
         strengths = scores / scales[:, active, None]
         chosen = _peaks(strengths, threshold[active])
-        _check_exactly(x[active], current, chosen, strengths, threshold[active])
+        has_lags = np.count_nonzero(current.phi, axis=1) > 0
+        rough = has_lags[:, None] | beside_holes[active]
+        _check_exactly(x[active], current, chosen, strengths, threshold[active], rough)
         going = np.flatnonzero(chosen.any(axis=(0, 2)))
         if not going.size:
             break
@@ -132,15 +135,28 @@ def _finite(scales: Array) -> Array:
     return np.where(np.isfinite(scales), scales, 0.0)[..., None]
 
 
-def _check_exactly(
-    x: Array, model: Airline, chosen: Array, strengths: Array, threshold: Array
-) -> None:
-    """Where the model has lags, move each chosen mark to its best place nearby, or drop it.
+def _beside_holes(model: Airline) -> Array:
+    """Mark, as (series, time), the seasons that have a hole, and their neighbours."""
+    beside = np.zeros(model.observed.shape, dtype=bool)
+    times = np.arange(beside.shape[1])
+    first, stop = extent(np.where(model.observed, 0.0, np.nan))
+    holes = ~model.observed & (times >= first[:, None]) & (times < stop[:, None])
+    for series in np.flatnonzero(holes.any(axis=1)):
+        period = model.periods[series]
+        seasons = (np.flatnonzero(holes[series])[:, None] + _NEARBY) % period
+        beside[series] = np.isin(times % period, seasons)
+    return beside
 
-    The scores leave the lags out of their variance, so these marks get exact t statistics.
+
+def _check_exactly(
+    x: Array, model: Airline, chosen: Array, strengths: Array, threshold: Array, rough: Array
+) -> None:
+    """Move each chosen mark with a ``rough`` score to its best place nearby, or drop it.
+
+    The scores' variance leaves out the lags, and what carries across a hole. So these marks get
+    exact t statistics.
     """
-    has_lags = np.count_nonzero(model.phi, axis=1) > 0
-    series, times = np.nonzero(chosen.any(axis=0) & has_lags[:, None])
+    series, times = np.nonzero(chosen.any(axis=0) & rough)
     chosen[:, series, times] = False
     if not series.size:
         return

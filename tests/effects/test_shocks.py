@@ -260,3 +260,10 @@ def test_a_collapse_in_a_pattern_without_noise():
     y = scaled(monthly(np.resize(YEAR, 120)), 110, 114, 0.3)
     assert [one[:3] for one in decided(y).effects] == [("collapse", *y.index[[110, 113]])]
     assert_allclose(ahead(y), YEAR, rtol=1e-3)
+
+
+@pytest.mark.parametrize("holes", [[40], [30, 31, 70, 95]])
+def test_holes_bring_no_false_shocks(holes):
+    y = seasonal_walk(noise(120, 300, seed=4), 12)
+    y[holes] = np.nan
+    assert np.mean([bool(one.effects) for one in decide(y, 12)["decision"]]) <= 0.05
