@@ -402,11 +402,8 @@ def test_two_periods_share_their_harmonics_once():
 @pytest.mark.parametrize("sp", [168, 365, 1440])
 def test_a_few_cycles_of_a_long_period(sp):
     fixed = decision_of(wave(4 * sp, sp) + noise(4 * sp), sp)
-    assert (fixed.kind, fixed.sinusoids[:2], "long-period" in fixed.reason) == (
-        "deterministic",
-        (1, 2),
-        True,
-    )
+    assert (fixed.kind, fixed.sinusoids[:2]) == ("deterministic", (1, 2))
+    assert "the likelihood ratio does not show it to move" in fixed.reason
     moving = decision_of(seasonal_walk(noise(4 * sp), sp), sp)
     assert (moving.kind, "likelihood ratio" in moving.reason) == ("unit_root", True)
 
