@@ -68,7 +68,7 @@ def test_every_package_has_a_row():
     assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(ROW)
 
 
-@pytest.mark.parametrize("package", ROW)
+@pytest.mark.parametrize("package", sorted(ROW))
 def test_imports_point_one_way(package):
     for file, name in imports_of(package):
         top, *rest = name.split(".")
@@ -78,7 +78,7 @@ def test_imports_point_one_way(package):
             assert ROW[rest[0]] < ROW[package], f"{file} imports {name}"
 
 
-@pytest.mark.parametrize("package", ROW)
+@pytest.mark.parametrize("package", sorted(ROW))
 def test_no_private_name_is_imported_from_elsewhere(package):
     for file, name in imports_of(package):
         top, *rest = name.split(".")
@@ -89,7 +89,7 @@ def test_no_private_name_is_imported_from_elsewhere(package):
         assert not any(map(is_private, rest)), f"{file} imports {name}"
 
 
-@pytest.mark.parametrize("package", ROW)
+@pytest.mark.parametrize("package", sorted(ROW))
 def test_no_private_attribute_of_another_package_is_used(package):
     own, used = set(NAMED_TUPLE_METHODS), []
     for file, node in nodes_of(package):
