@@ -138,7 +138,7 @@ def _finite(scales: Array) -> Array:
 def _beside_holes(model: Airline) -> Array:
     """Mark, as (series, time), the seasons that have a hole, and their neighbours."""
     beside = np.zeros(model.observed.shape, dtype=bool)
-    times = np.arange(beside.shape[1])
+    times = np.arange(model.observed.shape[1])
     first, stop = extent(np.where(model.observed, 0.0, np.nan))
     holes = ~model.observed & (times >= first[:, None]) & (times < stop[:, None])
     for series in np.flatnonzero(holes.any(axis=1)):
