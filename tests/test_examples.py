@@ -48,6 +48,7 @@ def test_example(name, tmp_path, monkeypatch, capsys):
     assert re.search(pattern, capsys.readouterr().out, re.DOTALL)
 
 
+@pytest.mark.slow
 def test_dask_example():
     output = subprocess.check_output(
         [sys.executable, ROOT / "examples/dask_panel.py", "4000"], text=True

@@ -441,6 +441,7 @@ def test_a_stray_timestamp_is_refused(face):
         face(WALK.set_axis(labels))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 def test_limits_hold_under_a_cap_on_memory():
     program = """

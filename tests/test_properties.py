@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -83,10 +84,12 @@ def test_no_decision_depends_on_the_units(y, sp, scale, shift):
         return SeasonalFilter(sp, **options).fit(x).decisions_[0]
 
     assert decision(scale * y) == decision(y)
-    # The multiplicative form is about the distance from zero, so a shift may change that alone.
-    assert decision(shift - y, multiplicative=False) == decision(y, multiplicative=False)
+    # The multiplicative form, launches and closures are about zero, so a shift may change those.
+    without_zero = {"multiplicative": False, "shocks": False}
+    assert decision(shift - y, **without_zero) == decision(y, **without_zero)
 
 
+@pytest.mark.slow
 @settings(SEEDED, max_examples=400)
 @given(
     values(),

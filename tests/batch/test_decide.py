@@ -108,11 +108,13 @@ def test_unreadable_series_stop_nothing():
             assert cause in table.loc[name, "reason"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"chunk_size": 1}, {"chunk_size": 7, "n_jobs": 2}])
 def test_chunks_and_workers_change_nothing(options):
     assert_expected(decide(LONG, **options))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "pool", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))]
 )
@@ -141,6 +143,7 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 def test_a_dask_client_as_the_executor(client):
     for executor in (client, client.get_executor()):
         assert_expected(decide(LONG, executor=executor, chunk_size=20))

@@ -243,6 +243,7 @@ def test_pinned_decisions_go_by_id():
         PanelFilter(decision=pinned.drop("walk")).fit(TRAIN)
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_filters_and_show_progress(capsys):
     rng = np.random.default_rng(0)
     frame = long_frame({i: np.resize(PATTERN, 40 + i % 9) for i in range(230)})

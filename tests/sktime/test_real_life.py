@@ -88,6 +88,7 @@ def test_a_sparse_horizon_may_name_months_by_their_last_days(y):
     assert_allclose(found, pipeline.predict([3, 8]))
 
 
+@pytest.mark.slow
 def test_a_pipeline_has_residuals_for_series_that_end_apart():
     y = pd.concat({"b": SALES, "a": PRICED[:-5]}).to_frame("y")
     found = (SeasonalTransformer(**SPAN) * NaiveForecaster("mean")).fit(y).predict_residuals()
