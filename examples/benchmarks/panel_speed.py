@@ -3,32 +3,24 @@
 import argparse
 import copy
 import pickle
-import time
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pandas as pd
+import speed
 from common import show
-from speed import mixture
 from threadpoolctl import threadpool_limits
 
 from skseason import PanelFilter
 
-
-def seconds(work, repeats=3):
-    """Return the least processor time of a few runs."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+seconds = partial(speed.seconds, warm=False)
 
 
 def panel(length, count):
     """Return a long frame of months, and the row that follows for each series."""
     dates = pd.date_range(end="2020-01", periods=length + 1, freq="MS")
-    y = mixture(length + 1, count).T
+    y = speed.mixture(length + 1, count).T
     # A quarter of the series have a trading-day effect, and a tenth an outlier.
     first, after = (one.to_numpy("datetime64[D]") for one in (dates, dates.shift()))
     y[::4] += 2 * (np.busday_count(first, after) - 5 / 7 * dates.days_in_month.to_numpy())
