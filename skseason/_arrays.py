@@ -24,6 +24,17 @@ def groups(keys: Iterable[Key]) -> Iterator[tuple[Key, Array]]:
         yield key, np.array(members)
 
 
+def membership(keys: Sequence[Hashable]) -> Array:
+    """Return (position, distinct key), with 1 where the position holds the key and else 0."""
+    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+    return np.eye(len(numbers))[[numbers[key] for key in keys]]
+
+
+def is_everything(members: Array, count: int) -> bool:
+    """Say whether positions select all of so many items, in order, so that none need be copied."""
+    return members.dtype != bool and np.array_equal(members, np.arange(count))
+
+
 def chunks(count: int, size: float) -> Iterator[slice]:
     """Cut ``range(count)`` into slices of at most ``size``, and at least one."""
     step = max(1, int(size))

@@ -1,13 +1,27 @@
 """Compiling the few recursions that NumPy cannot batch, on first use."""
 
+from collections.abc import Callable
+from typing import TypeVar, cast
+
 import numpy as np
 from numba import njit
 
 from skseason._typing import Array
 
-# The first call waits for every loop. Plain arithmetic on numbers compiles much faster than
-# NumPy's functions do, so callers allocate the arrays where they can.
-compiled = njit(cache=True, nogil=True, error_model="numpy")
+Loop = TypeVar("Loop", bound=Callable[..., object])
+
+
+def compiled(loop: Loop) -> Loop:
+    """Compile a loop when it is first called, and keep it on disk if that can be written to.
+
+    The first call waits for every loop. Plain arithmetic on numbers compiles much faster than
+    NumPy's functions do, so callers allocate the arrays. No index is checked.
+    """
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(Loop, njit(cache=True, **options)(loop))
+    except RuntimeError:  # Numba has found no folder for its cache.
+        return cast(Loop, njit(**options)(loop))
 
 
 def packed(array: Array, dtype: type | None = None) -> Array:

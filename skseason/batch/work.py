@@ -31,7 +31,7 @@ COLUMNS = {
 def decide_chunk(chunk: Chunk, options: Options) -> list[Decision]:
     """Decide one chunk. An unreadable series gets its error as the reason."""
     axes = axes_of(chunk.grids, chunk.origins)
-    decisions = decide_batch(chunk.values, axes, options)
+    decisions = decide_batch(chunk.values, axes, options).decisions
     for series, error in chunk.errors.items():
         periods = decisions[series].periods
         decisions[series] = undecided(periods, str(error))

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from skseason._arrays import chunks, count
+from skseason._arrays import chunks, count, is_everything
 from skseason._compiled import packed
 from skseason._typing import Array
 from skseason.effects import recursions
@@ -78,6 +78,8 @@ class Airline:
 
     def take(self, members: Array) -> "Airline":
         """Select some of the series, with their gains if those are known."""
+        if is_everything(members, len(self.periods)):
+            return self
         some = Airline(
             self.observed[members],
             self.breaks[members],
@@ -88,7 +90,27 @@ class Airline:
         )
         if "_filter" in vars(self):  # That is where a cached property lives.
             gains, log_determinant = self._filter
-            vars(some)["_filter"] = packed(gains[:, members]), log_determinant[members]
+            rows = np.arange(len(self.periods))[members]
+            vars(some)["_filter"] = gains.take(rows, axis=1), log_determinant[rows]
+        return some
+
+    def excerpts(self, members: Array, times: Array) -> "Airline":
+        """Cut consecutive (member, time) out of the filter, to whiten columns that start there.
+
+        Times beyond the series count as missing.
+        """
+        gains, log_determinant = self._filter
+        length = self.observed.shape[1]
+        cells = length * members[:, None] + times.clip(0, length - 1)
+        inside = (times >= 0) & (times < length)
+        coefficients = self.periods, self.thetas, self.dampings, self.phi
+        some = Airline(
+            self.observed.take(cells) & inside,
+            self.breaks.take(cells),
+            *(field[members] for field in coefficients),
+        )
+        own = gains.reshape(3, -1).take(cells, axis=1) * inside
+        vars(some)["_filter"] = own, log_determinant[members]
         return some
 
     def ignoring(self, missing: Array, breaks: Array) -> "Airline":
@@ -97,16 +119,21 @@ class Airline:
 
     @cached_property
     def _filter(self) -> tuple[Array, Array]:
-        gains = np.empty((3, *self.observed.shape))
-        log_determinant = recursions.find_gains(
+        gains, log_determinant = np.empty((3, *self.observed.shape)), np.zeros(len(self.periods))
+        recursions.find_gains(
             packed(self.observed),
             packed(self.breaks),
             self.periods,
             self.thetas,
             self.dampings,
+            self._room(),
             gains,
+            log_determinant,
         )
         return gains, log_determinant
+
+    def _room(self) -> Array:
+        return np.empty(self.periods.max(initial=1))
 
     @property
     def weights(self) -> Array:
@@ -131,7 +158,7 @@ class Airline:
         gains, _ = self._filter
         x, observed, phi = packed(columns, float), packed(self.observed), packed(self.phi)
         out = np.empty(x.shape)
-        recursions.predict(x, observed, self.periods, gains, phi, whiten, out)
+        recursions.predict(x, observed, self.periods, gains, phi, whiten, self._room(), out)
         return out
 
     def errors(self, x: Array) -> Array:
@@ -152,8 +179,8 @@ class Airline:
         errors = packed(self.errors(x))
         some = np.flatnonzero(self.phi.any(axis=1))
         errors[some] = _less_lags(errors[some, None, ::-1], self.phi[some])[:, 0, ::-1]
-        observed = packed(self.observed)
-        recursions.score_shocks(errors, observed, self.periods, self.thetas, gains, scores)
+        observed, room = packed(self.observed), (self._room(), self._room())
+        recursions.score_shocks(errors, observed, self.periods, self.thetas, gains, *room, scores)
         return scores
 
     def interpolate(self, x: Array) -> Array:

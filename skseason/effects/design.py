@@ -38,7 +38,7 @@ def designs(
             continue
         for some in chunks(len(alike), _VALUES_AT_ONCE / length / len(terms + own)):
             members = alike[some]
-            values = np.empty((len(members), len(terms + own), length))
+            values = np.zeros((len(members), len(terms + own), length))
             if features is not None:
                 values[:, len(terms) :] = features[members]
             shapes, growth = [], []
@@ -61,12 +61,16 @@ def _shapes(batch: Scaled, series: int, terms: tuple[Term, ...]) -> Array | None
 def _shape(
     calendar: Columns, dates: Dates, shapes: Array | None, growth: Array, out: Array
 ) -> None:
-    """Write the calendar's (term, time) values, in one series' shapes and with its growth."""
+    """Write the calendar's (term, time) values, in one series' shapes and with its growth.
+
+    Terms that have a shape are flags, and ``out`` starts as zeros.
+    """
     times = np.arange(out.shape[1])
     weights = np.interp(times, growth[0], growth[1]) if growth.shape[1] > 1 else 1.0
     if shapes is None:
         np.multiply(calendar.values, weights, out=out)
         return
     by_time = shapes[:, week_slots(dates, times)] * weights
-    for term, values, row in zip(calendar.terms, calendar.values, out, strict=True):
-        np.multiply(values, by_time[term.shape], out=row)
+    shape_of = np.array([term.shape for term in calendar.terms])
+    terms, days = np.divmod(np.flatnonzero(calendar.values), len(times))
+    out[terms, days] = by_time[shape_of[terms], days]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import extent, groups
+from skseason._arrays import extent, groups, membership
 from skseason._typing import Array
 from skseason.effects import selection
 from skseason.effects.airline import Airline
@@ -185,14 +185,15 @@ def _regress(batch: Scaled, model: Airline, plans: Sequence[Plan]) -> _Regressio
         names = [term.effect for term in terms]
         kept = np.array([[name in plans[i].regressors for name in names] for i in members[rows]])
         coefficients = selection.shrunken(equations, terms, kept)
-        found.amounts[members[rows]] = (coefficients[:, None] @ design.values)[:, 0]
+        by_effect = (coefficients[:, None] * membership(names).T) @ design.values
+        found.amounts[members[rows]] = by_effect.sum(axis=1)
+        by_effect *= model.observed[rows, None]
+        peaks = np.abs(by_effect).argmax(axis=2)
         first_feature = len(terms) - spreads.shape[1]
-        for name, columns in groups(names):
-            own = (coefficients[:, None, columns] @ design.values[:, columns])[:, 0]
-            own[~model.observed[rows]] = 0.0
+        for effect, (name, columns) in enumerate(groups(names)):
             for row in np.flatnonzero(kept[:, columns[0]]).tolist():
-                time = int(np.abs(own[row]).argmax())
-                size = own[row, time]
+                time = int(peaks[row, effect])
+                size = by_effect[row, effect, time]
                 if name.startswith(FEATURE):
                     spread = spreads[rows[row], columns[0] - first_feature]
                     size = coefficients[row, columns[0]] / spread

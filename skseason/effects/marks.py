@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.special import stdtr, stdtrit
 
-from skseason._arrays import chunks, count, extent, quantile
+from skseason._arrays import chunks, count, extent, groups, quantile
 from skseason._typing import Array
 from skseason.effects.airline import Airline
 
@@ -21,11 +21,14 @@ _WITHIN_A_ROUND = 0.6
 _MOST_INFLATED, _QUIET_SLACK = 2.0, 1.1
 _NEIGHBOURS = 12
 _NEARBY = np.array([0, -1, 1])
-_VALUES_AT_ONCE = 200_000
+_VALUES_AT_ONCE = 20_000
 # The scales near a mark and in its season rest on few values. They count where they exceed the
 # whole series' scale by more than these factors.
 _NEAR_SLACK, _SEASON_SLACK = 1.15, 1.3
 _MOST_CYCLES = 20
+# After that many cycles, or this many steps, a shock's echoes hold under 1% of its evidence.
+_SHORTEST_ECHO = 140
+_LAGS = 2  # Of the model's autoregression.
 _NORMAL_MEDIAN, _NORMAL_70 = 0.6745, 1.036
 _ROUNDING = 1e-7
 # The scale of a series without noise, in its standard deviations.
@@ -163,30 +166,37 @@ def _check_exactly(
     length = x.shape[1]
     errors = model.errors(x)
     deviation = _scale(np.where(errors != 0, np.abs(errors), np.nan))
-    for some in chunks(len(series), _VALUES_AT_ONCE / length):
-        rows, own = series[some], model.take(series[some])
-        near = (times[some, None] + _NEARBY).clip(0, length - 1)
-        exact = _exact_scores(own, errors[rows], near) / deviation[rows, None]
-        exact *= np.tile(np.take_along_axis(own.observed, near, axis=1), 2)
-        best = np.abs(exact).round(6).argmax(axis=1)
-        marks = np.arange(len(rows))
-        kind, place = np.divmod(best, len(_NEARBY))
-        strengths[kind, rows, near[marks, place]] = exact[marks, best]
-        # The first cycle starts the filters, and with lags they fit it poorly.
-        needed = threshold[rows] * np.where(times[some] <= own.periods, 2, 1)
-        chosen[kind, rows, near[marks, place]] = np.abs(exact[marks, best]) > needed
+    near = (times[:, None] + _NEARBY).clip(0, length - 1)
+    exact = np.empty((len(series), 2 * len(_NEARBY)))
+    for period, alike in groups(model.periods[series].tolist()):
+        width = min(max(_MOST_CYCLES * period, _SHORTEST_ECHO), length) + _LAGS
+        for some in chunks(len(alike), _VALUES_AT_ONCE / width):
+            marks = alike[some]
+            exact[marks] = _exact_scores(model, errors, series[marks], near[marks], width)
+    exact *= np.tile(model.observed[series[:, None], near], 2) / deviation[series, None]
+    best, marks = np.abs(exact).round(6).argmax(axis=1), np.arange(len(series))
+    kind, place = np.divmod(best, len(_NEARBY))
+    strengths[kind, series, near[marks, place]] = exact[marks, best]
+    # The first cycle starts the filters, and with lags they fit it poorly.
+    needed = threshold[series] * np.where(times <= model.periods[series], 2, 1)
+    chosen[kind, series, near[marks, place]] = np.abs(exact[marks, best]) > needed
 
 
-def _exact_scores(model: Airline, errors: Array, near: Array) -> Array:
-    """Return the scores of an outlier at each of (series, neighbour) times, and then of a shift."""
+def _exact_scores(model: Airline, errors: Array, series: Array, near: Array, width: int) -> Array:
+    """Return the scores of an outlier at each of (mark, neighbour) times, and then of a shift.
+
+    A shock's echoes are followed for ``width`` steps.
+    """
     # An outlier is a shift less the next one, so shifts alone are whitened.
     starts = near.min(axis=1, keepdims=True) + np.arange(near.shape[1] + 1)
-    columns = model.whiten(np.arange(errors.shape[1]) >= starts[..., None])
+    times = starts[:, :1] - _LAGS + np.arange(width)
+    columns = model.excerpts(series, times).whiten(times[:, None] >= starts[..., None])
+    errors = errors[series[:, None], times.clip(0, errors.shape[1] - 1)]
     shifts = starts[:, None] == near[..., None]
     later = starts[:, None] == near[..., None] + 1
     loadings = np.hstack([shifts.astype(float) - later, shifts])
     moments = np.vecdot(loadings, np.vecdot(columns, errors[:, None])[:, None])
-    squares = np.vecdot(loadings @ (columns @ columns.mT), loadings)
+    squares = np.vecdot(loadings @ np.vecdot(columns[:, None], columns[:, :, None]), loadings)
     return np.asarray(moments / np.sqrt(np.maximum(squares, 1e-12)))
 
 

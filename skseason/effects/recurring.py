@@ -22,7 +22,7 @@ MONTHS = (
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _RULE = re.compile(rf"every (?:({'|'.join(WEEKDAYS)}) from )?(\d+) ({'|'.join(MONTHS)})")
 _FEWEST_YEARS, _SHARE_OF_YEARS = 3, 0.55
-_YEAR, _FORTNIGHT = 365.25, 14
+_YEAR, _FORTNIGHT, _CYCLES_IN_A_WEEK = 365.25, 14, 7.0
 # A mark recurs in another cycle if that has one with at least this share of its strength.
 _COMPARABLE = 0.4
 # A season may open or close this share of a year earlier or later, as one that follows Easter does.
@@ -95,12 +95,19 @@ def steps_in_a_year(dates: Dates) -> float | None:
     return longest if longest * dates.days > _FORTNIGHT else _YEAR / dates.days
 
 
+def year_of(dates: Dates, periods: Sequence[float], period: int) -> float | None:
+    """Return the dates' year, or else a period that is as far beyond the model's ``period``."""
+    if periods[-1] > _CYCLES_IN_A_WEEK * period:
+        return steps_in_a_year(dates) or periods[-1]
+    return steps_in_a_year(dates)
+
+
 def without_recurring(
-    shocks: Sequence[Shock], marks: Sequence[Mark], dates: Dates, period: int, length: int
+    shocks: Sequence[Shock], marks: Sequence[Mark], year: float | None, period: int, length: int
 ) -> list[Shock]:
     """Drop the shocks that recur in most years or weeks, which the model's period cannot hold."""
-    cycles = [(7.0 * period, period / 4)] if period in (24, 48, 96) else []
-    if year := steps_in_a_year(dates):
+    cycles = [(_CYCLES_IN_A_WEEK * period, period / 4)] if period in (24, 48, 96) else []
+    if year:
         cycles.append((year, max(year / 100, 1)))
     times = np.array([mark.time for mark in marks])
     strengths = np.abs([mark.strength for mark in marks])

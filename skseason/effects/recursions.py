@@ -2,12 +2,11 @@
 
 The model is ``(1 - B)(1 - B^d) x = (1 - theta B)(1 - Theta B^d) noise``. Each season's change
 from the step before has a Kalman filter of its own, and the level has another. That is exact
-where the series is unbroken, and costs the same for any period.
+where the series is unbroken, and costs the same for any period. Arguments just before the outputs
+are room to work in, with a value for each season.
 """
 
 import math
-
-import numpy as np
 
 from skseason._compiled import compiled
 from skseason._typing import Array
@@ -15,20 +14,27 @@ from skseason._typing import Array
 
 @compiled
 def find_gains(
-    observed: Array, breaks: Array, periods: Array, thetas: Array, dampings: Array, gains: Array
-) -> Array:
-    """Write the gains, and return the log determinant of each series' covariance.
+    observed: Array,
+    breaks: Array,
+    periods: Array,
+    thetas: Array,
+    dampings: Array,
+    seasons: Array,
+    gains: Array,
+    log_determinant: Array,
+) -> None:
+    """Write the gains, and add up the log determinant of each series' covariance.
 
     The (series, time) ``gains`` are, in turn: how far a season learns from an error, how much
     of the error the next step takes back, and one over its standard deviation. Where the error
     says nothing, because the level or the season is unknown or breaks, the last two are 0.
     """
     count, length = observed.shape
-    log_determinant = np.zeros(count)
     for i in range(count):
         period, theta, damping = periods[i], thetas[i], dampings[i]
         # A season that is closed throughout is skipped. Any other starts as unknown, or negative.
-        seasons = np.zeros(period)
+        for s in range(period):
+            seasons[s] = 0.0
         s = 0
         for t in range(length):
             if observed[i, t]:
@@ -77,12 +83,18 @@ def find_gains(
                 gap = 0
             s = s + 1 if s + 1 < period else 0
         log_determinant[i] += math.log(product)
-    return log_determinant
 
 
 @compiled
 def predict(
-    x: Array, observed: Array, periods: Array, gains: Array, phi: Array, whiten: bool, out: Array
+    x: Array,
+    observed: Array,
+    periods: Array,
+    gains: Array,
+    phi: Array,
+    whiten: bool,
+    changes: Array,
+    out: Array,
 ) -> None:
     """Write the one-step predictions of (series, column, time), or ``whiten`` their errors.
 
@@ -95,18 +107,19 @@ def predict(
         correlation = first / (1 - second)
         with_one_lag = math.sqrt(1 - second * second)
         without_lags = with_one_lag * math.sqrt(1 - correlation * correlation)
-        changes = np.zeros(period)
         for column in range(columns):
             for s in range(period):
                 changes[s] = 0.0
             last = taken_back = previous = earlier = 0.0
             s = in_a_row = 0
             for t in range(length):
-                guess = last + changes[s] - taken_back
+                repeated = last + changes[s]
+                guess = repeated - taken_back
                 if observed[i, t]:
                     last = x[i, column, t]
-                    error = last - guess
-                    changes[s] += gains[0, i, t] * (error - taken_back)
+                    surprise = last - repeated
+                    error = surprise + taken_back
+                    changes[s] += gains[0, i, t] * surprise
                     taken_back = gains[1, i, t] * error
                 else:
                     last, taken_back, error = guess, 0.0, 0.0
@@ -127,7 +140,14 @@ def predict(
 
 @compiled
 def score_shocks(
-    errors: Array, observed: Array, periods: Array, thetas: Array, gains: Array, scores: Array
+    errors: Array,
+    observed: Array,
+    periods: Array,
+    thetas: Array,
+    gains: Array,
+    by_change: Array,
+    known: Array,
+    scores: Array,
 ) -> None:
     """Write (outlier or shift, series, time) t statistics, in the units of the whitened errors.
 
@@ -137,14 +157,15 @@ def score_shocks(
     count, length = errors.shape
     for i in range(count):
         period = periods[i]
-        by_change, known = np.zeros(period), np.zeros(period)
+        for s in range(period):
+            by_change[s] = known[s] = 0.0
         by_last = by_taken_back = by_shift = 0.0
         # The variance that a change at the next step adds at once, and through its season later.
         at_once = later = next_learnt = 0.0
         theta = thetas[i]
         s, gap = (length - 1) % period, 0
         for t in range(length - 1, -1, -1):
-            scores[0, i, t] = scores[1, i, t] = np.nan
+            scores[0, i, t] = scores[1, i, t] = math.nan
             learnt, carried, weight = gains[0, i, t], gains[1, i, t], gains[2, i, t]
             gap = 0 if observed[i, t] else gap + 1
             if observed[i, t]:
@@ -153,12 +174,13 @@ def score_shocks(
                 by_shift += by_value
                 by_last, by_taken_back = -by_error, by_error - learnt * by_change[s]
                 by_change[s] -= by_error
-                of_outlier = weight**2 + (1 - carried) ** 2 * at_once
-                of_outlier += learnt**2 * known[s] + (theta * learnt - next_learnt) ** 2 * later
-                at_once = weight**2 + carried**2 * at_once
+                own, echo = weight * weight, theta * learnt - next_learnt
+                of_outlier = own + (1 - carried) * (1 - carried) * at_once
+                of_outlier += learnt * learnt * known[s] + echo * echo * later
+                at_once = own + carried * carried * at_once
                 later = known[s] + theta * theta * later
-                of_shift = at_once + learnt**2 * later
-                known[s] = weight**2 + (1 - learnt) ** 2 * known[s]
+                of_shift = at_once + learnt * learnt * later
+                known[s] = own + (1 - learnt) * (1 - learnt) * known[s]
                 next_learnt = learnt
                 if of_outlier > 0:
                     scores[0, i, t] = by_value / math.sqrt(of_outlier)

@@ -43,12 +43,14 @@ def find_regressors(
         members, terms = design.members, design.terms
         equations = Equations.of(batch.x[members], design.values, model.take(members))
         pvalues = _kept_pvalues(equations, terms, bool(request.holidays))
-        kept = np.column_stack([~np.isnan(pvalues[term.effect]) for term in terms])
+        stays = {name: ~np.isnan(each) for name, each in pvalues.items()}
+        kept = np.array([stays[term.effect] for term in terms]).T
         rows = np.flatnonzero(kept.any(axis=1))
         if not rows.size:
             continue
-        coefficients = shrunken(equations.take(rows), terms, kept[rows])
-        found.amounts[members[rows]] = (coefficients[:, None] @ design.values[rows])[:, 0]
+        coefficients = np.zeros(kept.shape)
+        coefficients[rows] = shrunken(equations.take(rows), terms, kept[rows])
+        found.amounts[members] = (coefficients[:, None] @ design.values)[:, 0]
         for row in rows.tolist():
             found.pvalues[int(members[row])] = {
                 name: float(each[row]) for name, each in pvalues.items() if not np.isnan(each[row])
@@ -79,7 +81,7 @@ def _family(
     tests: Tests, effects: dict[str, Array], alpha: float, together: bool
 ) -> dict[str, Array]:
     """Keep effects only if their family stands, by its strongest or else ``together``."""
-    each = np.array([tests.of_effect(columns) for columns in effects.values()])
+    each = tests.of_effects(list(effects.values())).T
     tested = ~np.isnan(each)
     stands = np.fmin.reduce(each, axis=0) * tested.sum(axis=0) < alpha
     kept = each < _FURTHER_ALPHA

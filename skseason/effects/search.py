@@ -20,7 +20,7 @@ from skseason.effects.effect import CLOCKS, COLLAPSE, UNSETTLED
 from skseason.effects.estimation import clock_amounts
 from skseason.effects.features import rare_times, usable_features
 from skseason.effects.marks import Mark, find_marks
-from skseason.effects.recurring import learn_holidays, without_recurring
+from skseason.effects.recurring import learn_holidays, without_recurring, year_of
 from skseason.effects.regressors import find_regressors
 from skseason.effects.request import Request
 from skseason.effects.scaled import Plan, Scaled
@@ -210,7 +210,8 @@ def _gather(batch: Scaled, model: Airline, marks: dict[int, list[Mark]]) -> dict
     found = {}
     for series, shocks in gather_shocks(batch.x, model, marks, settling).items():
         period = int(batch.working_periods[series])
-        kept = without_recurring(shocks, marks[series], batch.dates[series], period, stops[series])
+        year = year_of(batch.dates[series], batch.periods, period)
+        kept = without_recurring(shocks, marks[series], year, period, stops[series])
         if kept:
             found[series] = kept
     return found

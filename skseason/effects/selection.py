@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
-from skseason._arrays import groups
+from skseason._arrays import groups, is_everything, membership
 from skseason._typing import Array
 from skseason.effects.airline import Airline
 from skseason.effects.calendar import IN_LIEU, PLAIN, Term
@@ -35,7 +35,7 @@ class Equations(NamedTuple):
         """Whiten (series, time) and its (series, column, time) regressors."""
         errors, whitened = model.errors(x), model.whiten(columns)
         gram = whitened @ whitened.mT
-        sizes = np.einsum("bct,bct->bc", columns, columns)
+        sizes = np.vecdot(columns, columns)
         useful = np.diagonal(gram, axis1=1, axis2=2) > _ANNIHILATED * sizes
         gram *= useful[:, None] & useful[..., None]
         moments = (whitened @ errors[..., None])[..., 0] * useful
@@ -43,6 +43,8 @@ class Equations(NamedTuple):
 
     def take(self, members: Array) -> "Equations":
         """Select some of the series."""
+        if is_everything(members, len(self.gram)):
+            return self
         return Equations(*(field[members] for field in self))
 
     def among(self, columns: Array) -> "Equations":
@@ -79,13 +81,13 @@ class Posterior(NamedTuple):
     dof: Array
 
     def pvalue(self, columns: Array, variance: Array) -> Array:
-        """Test that some coefficients are all zero, under noise of that variance."""
-        mean, root = self.mean[:, columns], self.root[..., columns]
-        solved = np.linalg.solve(root.mT @ root, mean[..., None])
-        size = self.determined[:, columns].sum(axis=1).round()
-        statistic = (mean * solved[..., 0]).sum(axis=1) / variance / np.maximum(size, 1)
-        pvalue = fdtrc(np.maximum(size, 1), np.maximum(self.dof, 1), np.maximum(statistic, 0))
-        return np.where((size > 0) & (self.dof >= _FEWEST_DOF), pvalue, np.nan)
+        """Test that each row of (test, column) is all zero, under (series, test) variances."""
+        mean, root, dof = self.mean[:, columns], self.root.mT[:, columns], self.dof[:, None]
+        solved = np.linalg.solve(root @ root.mT, mean[..., None])
+        size = self.determined[:, columns].sum(axis=2).round()
+        statistic = np.vecdot(mean, solved[..., 0]) / variance / np.maximum(size, 1)
+        pvalue = fdtrc(np.maximum(size, 1), np.maximum(dof, 1), np.maximum(statistic, 0))
+        return np.where((size > 0) & (dof >= _FEWEST_DOF), pvalue, np.nan)
 
 
 class Tests:
@@ -109,56 +111,77 @@ class Tests:
         self._local = (energy @ left)[..., 0] * cores.errors**2
         self._used = cores.errors > 0
 
-    def of_effect(self, columns: Array) -> Array:
-        """Test one effect by its core, and by all of its columns. NaN where it cannot be."""
-        by_all = self._full.pvalue(columns, self._variance(columns))
-        if self._is_core[columns].all():
-            return by_all
-        return np.asarray(np.minimum(2 * np.fmin(by_all, self.of_cores(columns)), 1.0))
+    def of_effects(self, effects: Sequence[Array]) -> Array:
+        """Test each effect by its core, and by all of its columns. NaN where it cannot be.
+
+        The p-values are (series, effect).
+        """
+        pvalues = np.empty((len(self._used), len(effects)))
+        sizes = [(len(columns), int(self._is_core[columns].sum())) for columns in effects]
+        for (size, core_size), alike in groups(sizes):
+            columns = np.array([effects[effect] for effect in alike])
+            cores = self._among_cores(columns)
+            variance = self._variance(cores)
+            found = self._full.pvalue(columns, variance)
+            if core_size < size:
+                found = np.minimum(2 * np.fmin(found, self._cores.pvalue(cores, variance)), 1.0)
+            pvalues[:, alike] = found
+        return pvalues
 
     def of_cores(self, columns: Array) -> Array:
         """Test that none of the cores among some columns matters."""
-        return self._cores.pvalue(self._among_cores(columns), self._variance(columns))
+        cores = self._among_cores(columns[None])
+        return self._cores.pvalue(cores, self._variance(cores))[:, 0]
 
     def _among_cores(self, columns: Array) -> Array:
-        return np.asarray((self._is_core.cumsum() - 1)[columns[self._is_core[columns]]])
+        places = (self._is_core.cumsum() - 1)[columns[self._is_core[columns]]]
+        return np.asarray(places.reshape(len(columns), -1))
 
-    def _variance(self, columns: Array) -> Array:
-        cores = self._among_cores(columns)
-        local = self._local[:, cores].sum(axis=1) / np.maximum(self._used[:, cores].sum(axis=1), 1)
-        return np.asarray(np.maximum(local, self._full.variance))
+    def _variance(self, cores: Array) -> Array:
+        local = self._local[:, cores].sum(axis=2) / np.maximum(self._used[:, cores].sum(axis=2), 1)
+        return np.asarray(np.maximum(local, self._full.variance[:, None]))
 
 
-def shrunken(equations: Equations, terms: Sequence[Term], kept: Array) -> Array:
+def shrunken(equations: Equations, terms: Sequence[Term], kept: Array, rounds: int = _ROUNDS) -> Array:
     """Estimate the (series, column) that are ``kept``, shrunk as far as each group deserves.
 
     A group's prior variance maximizes the marginal likelihood, by MacKay's updates. Holidays
     also share a common part, so that a weak one leans on the others.
     """
-    shapes = sorted({term.shape for term in terms} - {PLAIN})
-    common = [[term.core and term.shape == shape for shape in shapes] for term in terms]
-    loadings = np.hstack([np.eye(len(terms)), np.reshape(common, (len(terms), len(shapes)))])
-    keys = [(term.effect, term.shape, term.core, term.role == IN_LIEU) for term in terms]
-    keys += [("", shape, True, False) for shape in shapes]
+    if not kept.any():
+        return np.zeros(kept.shape)
     # The cost is cubic in the columns, so those that no series keeps are left out.
     needed = np.flatnonzero(kept.any(axis=0))
-    parameters = np.flatnonzero(loadings[needed].any(axis=0))
-    loadings = loadings[needed][:, parameters] * kept[:, needed, None]
-    wider = equations._replace(
-        gram=loadings.mT @ equations.gram[:, needed][..., needed] @ loadings,
-        moments=(equations.moments[:, None, needed] @ loadings)[:, 0],
-    )
-    group = np.empty(len(parameters), dtype=int)
-    for _, members in groups(keys[parameter] for parameter in parameters.tolist()):
-        group[members] = members[0]
-    together = (group[:, None] == group).astype(float)
+    terms, chosen = [terms[column] for column in needed.tolist()], kept[:, needed]
+    shapes = sorted({term.shape for term in terms if term.core} - {PLAIN})
+    common = np.array([[term.core and term.shape == shape for shape in shapes] for term in terms])
+    keys = [(term.effect, term.shape, term.core, term.role == IN_LIEU) for term in terms]
+    keys += [("", shape, True, False) for shape in shapes]
+    together = membership(keys)
+
+    wider = _with_sums(equations, needed, chosen, common.astype(float))
     used = wider.errors > 0
     information = np.diagonal(wider.gram, axis1=1, axis2=2) @ together
-    priors = _WIDE * used * np.sqrt((used @ together) / np.maximum(information, 1e-300))
-    for _ in range(_ROUNDS):
+    variances = _WIDE**2 * (used @ together) / np.maximum(information, 1e-300)
+    priors = used * np.sqrt(variances @ together.T)
+    for _ in range(rounds):
         posterior = wider.solve(priors)
         squares = (posterior.mean * priors) ** 2 @ together / posterior.variance[:, None]
-        priors = used * np.sqrt(squares / np.maximum(posterior.determined @ together, 1e-9))
+        variances = squares / np.maximum(posterior.determined @ together, 1e-9)
+        priors = used * np.sqrt(variances @ together.T)
+
+    own, shared = np.split(wider.solve(priors).mean * priors, [len(terms)], axis=1)
     coefficients = np.zeros(kept.shape)
-    coefficients[:, needed] = (loadings @ (wider.solve(priors).mean * priors)[..., None])[..., 0]
+    coefficients[:, needed] = chosen * (own + shared @ common.T)
     return coefficients
+
+
+def _with_sums(equations: Equations, needed: Array, chosen: Array, sums: Array) -> Equations:
+    """Keep each series' ``chosen`` among the ``needed`` columns, and add (column, sum) of them."""
+    gram = equations.gram.take(needed, axis=1).take(needed, axis=2)
+    gram *= chosen[:, None] & chosen[..., None]
+    moments, cross = equations.moments[:, needed] * chosen, gram @ sums
+    return equations._replace(
+        gram=np.block([[gram, cross], [cross.mT, sums.T @ cross]]),
+        moments=np.hstack([moments, moments @ sums]),
+    )

@@ -1,22 +1,22 @@
 """Running a chain of filters over a batch: forwards, backwards, and across gaps.
 
 Every section starts with a coefficient of 1, so its output is its input plus something known
-from the past. Swapping numerator and denominator, and negating the state, inverts it exactly.
+from the past. Subtracting that from the output inverts it exactly.
 A state is (series, memory). Pickles hold states, so their layout is part of the saved format.
 """
 
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate, pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.signal import lfilter, sosfilt
 
-from skseason._arrays import by_cycle, groups, shift
+from skseason._arrays import with_gaps_of
+from skseason._compiled import packed
 from skseason._typing import Array
 from skseason.filters.factors import missing_span, ordered_factors
+from skseason.filters.stages import Stage, Stages, run_stages
 
 
 class Run(NamedTuple):
@@ -34,8 +34,8 @@ class Section(Protocol):
     def memory(self) -> int:
         """The number of values in the state of one series."""
 
-    def run(self, x: Array, state: Array, inverse: bool) -> tuple[Array, Array]:
-        """Filter (series, time) from ``state``, and return the output and the next state."""
+    def stages(self) -> list[Stage]:
+        """Write the filter as stages in a row."""
 
     def at_zero(self) -> tuple[int, float]:
         """Return ``r`` and ``g`` such that the filter is ``g (1 - B)^r`` near frequency zero."""
@@ -57,15 +57,9 @@ class Span:
         """The number of values in the state of one series."""
         return self.lag
 
-    def run(self, x: Array, state: Array, inverse: bool) -> tuple[Array, Array]:
-        """Filter (series, time) from ``state``, and return the output and the next state."""
-        top, bottom = (self.bottom, self.top) if inverse else (self.top, self.bottom)
-        length = x.shape[1]
-        folded = by_cycle(x, self.lag, 0.0)
-        y = lfilter([1, -top], [1, -bottom], folded, axis=1, zi=state[:, None])[0]
-        y = y.reshape(len(x), -1)[:, :length]
-        carried = bottom * y[:, -self.lag :] - top * x[:, -self.lag :]
-        return y, np.concatenate([state[:, length:], carried], axis=1)
+    def stages(self) -> list[Stage]:
+        """Write the filter as stages in a row."""
+        return [Stage(self.lag, (-self.top,), (-self.bottom,))]
 
     def at_zero(self) -> tuple[int, float]:
         """Return ``r`` and ``g`` such that the filter is ``g (1 - B)^r`` near frequency zero."""
@@ -90,16 +84,10 @@ class Factors:
         """The number of values in the state of one series."""
         return 2 * len(self.top)
 
-    def run(self, x: Array, state: Array, inverse: bool) -> tuple[Array, Array]:
-        """Filter (series, time) from ``state``, and return the output and the next state."""
-        by_factor = state.reshape(len(x), -1, 2).swapaxes(0, 1)
-        if inverse:
-            undoing = np.hstack([self.bottom, self.top])[::-1].copy()
-            y, backwards = sosfilt(undoing, x, zi=by_factor[::-1])
-            by_factor = backwards[::-1]
-        else:
-            y, by_factor = sosfilt(np.hstack([self.top, self.bottom]), x, zi=by_factor)
-        return y, by_factor.swapaxes(0, 1).reshape(len(x), -1)
+    def stages(self) -> list[Stage]:
+        """Write the filter as stages in a row."""
+        pairs = zip(self.top[:, 1:].tolist(), self.bottom[:, 1:].tolist(), strict=True)
+        return [Stage(1, top, bottom) for top, bottom in pairs]
 
     def at_zero(self) -> tuple[int, float]:
         """Return ``r`` and ``g`` such that the filter is ``g (1 - B)^r`` near frequency zero."""
@@ -130,55 +118,30 @@ class Cascade:
         """Filter (series, time), from ``state`` or from rest. Only missing inputs are missing."""
         if not self.sections:
             return x
-        missing = np.isnan(x)
-        if not missing.any():
-            return self._run(x, state, inverse=False)[0]
-        # Missing values at the end affect nothing, and need no filling in.
-        ended = np.logical_and.accumulate(missing[:, ::-1], axis=1)[:, ::-1]
-        return np.where(missing, np.nan, self.advance(np.where(ended, 0.0, x), state).output)
+        return with_gaps_of(self.advance(x, state).output, x)
 
-    def advance(self, x: Array, state: Array | None = None) -> Run:
-        """Filter (series, time), from ``state`` or from rest, filling in what is missing.
+    def advance(self, x: Array, state: Array | None = None, lengths: Array | None = None) -> Run:
+        """Filter (series, time), or its first ``lengths`` values, filling in what is missing.
 
         A missing value is taken to be the one that makes the output zero: its own forecast.
         """
-        missing = np.isnan(x)
-        holes = missing
-        if state is None:  # At rest that forecast is zero, so a late start is no gap.
-            state = np.zeros((len(x), self.memory))
-            holes = missing & ~np.logical_and.accumulate(missing, axis=1)
-        filled = np.where(missing, 0.0, x)
-        run = Run(filled, *self._run(filled, state, inverse=False))
-        if not self.sections:
-            return run
-        gapped = np.flatnonzero(holes.any(axis=1))
-        for _, members in groups(row.tobytes() for row in holes[gapped]):
-            rows = gapped[members]
-            found = self._across_gaps(filled[rows], holes[rows[0]], state[rows])
-            run.filled[rows], run.output[rows], run.state[rows] = found
-        return run
+        return self._run(np.array(x, float, order="C"), np.zeros(x.shape), state, lengths)
 
     def state_after(self, x: Array, lengths: Array, state: Array | None = None) -> Array:
         """Return the state after the first ``lengths`` values of each of (series, time)."""
         if not self.sections:
             return np.zeros((len(x), 0))
-        if state is None:  # Ending every series in the last column gives all states at once.
-            width = max(int(lengths.max()), 1)
-            return self.advance(shift(x, lengths - width, width)).state
-        after = np.empty_like(state)
-        for length, rows in groups(lengths.tolist()):
-            after[rows] = self.advance(x[rows, :length], state[rows]).state
-        return after
+        return self.advance(x, state, lengths).state
 
     def invert(self, z: Array, state: Array | None = None) -> Array:
         """Undo the filter, from ``state`` or from rest. A missing output counts as zero."""
-        missing = np.isnan(z)
-        x = self._run(np.where(missing, 0.0, z), state, inverse=True)[0]
-        return np.where(missing, np.nan, x)
+        outputs = packed(np.where(np.isnan(z), 0.0, z), float)
+        return with_gaps_of(self._run(np.full(z.shape, np.nan), outputs, state).filled, z)
 
     def impulse(self, length: int, inverse: bool = False) -> Array:
         """Return the weights of the filter, or of its inverse, on the latest ``length`` values."""
-        return np.asarray(self._run(np.eye(1, length), None, inverse)[0][0])
+        run = self.invert if inverse else self.apply
+        return np.asarray(run(np.eye(1, length))[0])
 
     def at_zero(self) -> tuple[int, float]:
         """Return ``r`` and ``g`` such that the filter is ``g (1 - B)^r`` near frequency zero."""
@@ -191,31 +154,18 @@ class Cascade:
         z = np.exp(-1j * frequencies - 1e-15)
         return np.asarray(math.prod((s.response(z) for s in self.sections), start=np.ones_like(z)))
 
-    def _across_gaps(self, x: Array, holes: Array, state: Array) -> Run:
-        """Run forwards over the values, and backwards from an output of zero over the holes."""
-        z = np.zeros(x.shape)
-        edges = (np.flatnonzero(np.diff(holes)) + 1).tolist()
-        for start, stop in pairwise([0, *edges, len(holes)]):
-            if holes[start]:
-                x[:, start:stop], state = self._run(z[:, start:stop], state, inverse=True)
-            else:
-                z[:, start:stop], state = self._run(x[:, start:stop], state, inverse=False)
-        return Run(x, z, state)
+    def _run(self, x: Array, z: Array, state: Array | None, lengths: Array | None = None) -> Run:
+        """Complete ``x`` and ``z`` in place: ``x`` where it is missing, and ``z`` elsewhere."""
+        before = np.zeros((len(x), self.memory))
+        if state is not None:
+            before[:] = state
+        lengths = np.full(len(x), x.shape[1]) if lengths is None else lengths.clip(0, x.shape[1])
+        return Run(x, z, run_stages(_stages_of(self), x, z, lengths, before))
 
-    def _run(self, x: Array, state: Array | None, inverse: bool) -> tuple[Array, Array]:
-        """Run without gaps. ``state`` is always that of the forward filter."""
-        state = np.zeros((len(x), self.memory)) if state is None else state.copy()
-        if not x.size:
-            return x, state
-        stops = accumulate(section.memory for section in self.sections)
-        steps = list(zip(self.sections, stops, strict=True))
-        sign = -1 if inverse else 1
-        for section, stop in reversed(steps) if inverse else steps:
-            own = slice(stop - section.memory, stop)
-            x, after = section.run(x, sign * state[:, own], inverse)
-            state[:, own] = sign * after
-        return x, state
 
+@lru_cache(maxsize=512)
+def _stages_of(cascade: Cascade) -> Stages:
+    return Stages.of([stage for section in cascade.sections for stage in section.stages()])
 
 @lru_cache(maxsize=512)
 def root_cascade(sp: float, harmonics: tuple[int, ...], damping: float) -> Cascade:

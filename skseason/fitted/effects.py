@@ -1,7 +1,7 @@
 """Estimating the effects that decisions list, and the filters of what those leave."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
@@ -13,6 +13,7 @@ from skseason.effects.amounts import Amounts
 from skseason.effects.effect import FEATURE, Effect
 from skseason.effects.estimation import estimate
 from skseason.effects.features import Features
+from skseason.effects.known import Known, premises_of
 from skseason.effects.outliers import fit_filters
 from skseason.effects.recent import Recent
 from skseason.effects.records import plan_of
@@ -62,6 +63,7 @@ def fit_with_effects(
     axes: Sequence[Axis],
     features: Features | None,
     decisions: Sequence[Decision],
+    known: Mapping[int, Known],
 ) -> tuple[FilterBank, list[Amounts | None]]:
     """Estimate each series' effects, and then its filter from what they leave."""
     amounts: list[Amounts | None] = [None] * len(y)
@@ -78,8 +80,27 @@ def fit_with_effects(
         batch = Scaled.of(
             some.y, usable[members, :width], power, periods, some.dates, some.features
         )
-        found = estimate(batch, [plans[series] for series in members])
-        clean[members, :width] = batch.levels(found.clean)
-        for series, one in zip(members.tolist(), found.amounts, strict=True):
-            amounts[series] = one
+        earlier = [known.get(series) for series in members.tolist()]
+        found = _estimated(batch, [plans[series] for series in members], earlier)
+        for series, one in zip(members.tolist(), found, strict=True):
+            amounts[series] = one.amounts
+            clean[series, : len(one.clean)] = one.clean
     return fit_filters(clean, decisions, log_range(usable)), amounts
+
+
+def _estimated(batch: Scaled, plans: Sequence[Plan], earlier: Sequence[Known | None]) -> list[Known]:
+    """Estimate the plans, but for those whose ``earlier`` estimate has the same premises."""
+    premises = [premises_of(batch, series, plan) for series, plan in enumerate(plans)]
+    found = {
+        series: one
+        for series, one in enumerate(earlier)
+        if one is not None and one.premises == premises[series]
+    }
+    rest = [series for series in range(len(plans)) if series not in found]
+    if rest:
+        some = batch.take(np.array(rest))
+        estimates = estimate(some, [plans[series] for series in rest])
+        results = zip(rest, estimates.amounts, some.levels(estimates.clean), strict=True)
+        for series, amounts, clean in results:
+            found[series] = Known(premises[series], amounts, clean)
+    return [found[series] for series in range(len(plans))]

@@ -15,7 +15,7 @@ from skseason.fitted import effects
 from skseason.fitted.block import blocks, similar_lengths
 from skseason.fitted.member import History, Member
 from skseason.fitted.windows import Windows
-from skseason.policy.many_series import decide_batch
+from skseason.policy.many_series import Decided, decide_batch
 from skseason.policy.options import Options
 from skseason.timeline.axis import Axis, axes_of
 from skseason.timeline.grid import Grid
@@ -81,10 +81,10 @@ def batches_of(
         )
 
 
-def decide(batch: Batch, options: Options) -> list[Decision]:
+def decide(batch: Batch, options: Options) -> Decided:
     """Decide each series, unless its decision is pinned."""
     if batch.pinned is not None:
-        return batch.pinned
+        return Decided(list(batch.pinned), {})
     return decide_batch(batch.values, batch.axes, options, batch.features)
 
 
@@ -110,10 +110,10 @@ def check_positive(batch: Batch, decisions: Sequence[Decision], options: Options
         )
 
 
-def estimate(batch: Batch, decisions: Sequence[Decision]) -> list[Member]:
+def estimate(batch: Batch, decided: Decided) -> list[Member]:
     """Estimate the filters that the decisions name."""
-    bank, amounts = effects.fit_with_effects(batch.values, batch.axes, batch.features, decisions)
-    return members_of(batch, decisions, bank.coefficients(), amounts)
+    bank, amounts = effects.fit_with_effects(batch.values, batch.axes, batch.features, *decided)
+    return members_of(batch, decided.decisions, bank.coefficients(), amounts)
 
 
 def members_of(

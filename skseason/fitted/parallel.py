@@ -61,7 +61,8 @@ def _fit_batch(
     work: Work, task: tuple[fitting.Batch, list[str | None]]
 ) -> tuple[list[int], FilterState]:
     batch, faults = task
-    decisions = list(fitting.decide(batch, work.options))
+    decided = fitting.decide(batch, work.options)
+    decisions = decided.decisions
     logged = np.array([one.power == 0 for one in decisions])
     negative = np.asarray(fitting.without_logarithm(batch, decisions, logged).any(axis=1))
     for series, (decision, fault) in enumerate(zip(decisions, faults, strict=True)):
@@ -69,5 +70,5 @@ def _fit_batch(
             decisions[series] = undecided(work.options.periods or (1,), fault)
         elif negative[series]:
             decisions[series] = undecided(decision.periods, _NOT_POSITIVE)
-    state = FilterState(tuple(fitting.estimate(batch, decisions)))
+    state = FilterState(tuple(fitting.estimate(batch, decided)))
     return batch.places.tolist(), state.standardized() if work.standardize else state

@@ -54,10 +54,10 @@ class FilterState:
         found: dict[int, Member] = {}
         pinned = pinned_decisions(pin, names)
         for batch in fitting.batches_of(names, grids, rows, pinned, features=features):
-            decisions = fitting.decide(batch, options)
-            fitting.check_positive(batch, decisions, options)
+            decided = fitting.decide(batch, options)
+            fitting.check_positive(batch, decided.decisions, options)
             found.update(
-                zip(batch.places.tolist(), fitting.estimate(batch, decisions), strict=True)
+                zip(batch.places.tolist(), fitting.estimate(batch, decided), strict=True)
             )
         state = cls(tuple(found[place] for place in range(len(names))))
         if pin is None:

@@ -12,6 +12,7 @@ from skseason.effects.dates import Dates
 from skseason.effects.effect import OUTLIER, UNSETTLED, Effect, Holidays
 from skseason.effects.estimation import estimate
 from skseason.effects.features import Features
+from skseason.effects.known import Known, premises_of
 from skseason.effects.proportional import find_falls
 from skseason.effects.records import effects_of
 from skseason.effects.scaled import Plan, Scaled
@@ -34,6 +35,7 @@ class Cleaned(NamedTuple):
     scales: Scales
     effects: list[tuple[Effect, ...]]
     holidays: list[Holidays]
+    known: dict[int, Known]
 
     @property
     def heavy_tailed(self) -> Array:
@@ -64,7 +66,7 @@ def clean(
         if is_chosen(periods[0], options):
             scales.power[falls.logged], scales.ratio[falls.logged] = 0.0, np.nan
             settled[falls.logged] = True
-    found = Cleaned(y.copy(), scales, [()] * len(y), [None] * len(y))
+    found = Cleaned(y.copy(), scales, [()] * len(y), [None] * len(y), {})
     if not (request.calendar or request.shocks or any(given) or (features and request.features)):
         return found
 
@@ -121,6 +123,7 @@ def _take_out(
     """Write the effects of ``members``, and what is left of their series, into ``found``."""
     for series in members.tolist():
         found.effects[series], found.holidays[series] = (), None
+        found.known.pop(series, None)
     found.y[members] = y[members]
     rows = np.flatnonzero([bool(plan.shocks or plan.regressors) for plan in plans])
     if not rows.size:
@@ -129,10 +132,13 @@ def _take_out(
     estimates = estimate(batch, plans)
     skipped = [[one for one in plan.shocks if _is_long(one)] for plan in plans]
     skip = masks_of(skipped, y.shape[1])[0]
-    found.y[members] = np.where(skip, np.nan, batch.levels(estimates.clean))
+    levels = batch.levels(estimates.clean)
+    found.y[members] = np.where(skip, np.nan, levels)
     listed = effects_of(batch, plans, estimates)
-    for series, effects, plan in zip(members.tolist(), listed, plans, strict=True):
-        found.effects[series], found.holidays[series] = effects, plan.holidays
+    for row, (series, plan) in enumerate(zip(members.tolist(), plans, strict=True)):
+        found.effects[series], found.holidays[series] = listed[row], plan.holidays
+        premises = premises_of(batch, row, plan)
+        found.known[series] = Known(premises, estimates.amounts[row], levels[row])
     return _Affected(members, np.where(skip, np.nan, batch.levels(estimates.shifted)))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from skseason._typing import Array
 from skseason.decision.decision import Decision
 from skseason.effects.dates import Dates
 from skseason.effects.features import Features
+from skseason.effects.known import Known
 from skseason.effects.recent import Recent
 from skseason.filters.scale import log_range, rescale
 from skseason.periods.choice import choose_periods, longer_cycles
@@ -27,9 +29,16 @@ _VALUES_AT_ONCE = 80_000
 _NOT_POSITIVE = "multiplicative=True needs positive values. Use multiplicative='auto' or False."
 
 
+class Decided(NamedTuple):
+    """A decision for each series, and those estimates of effects that rest on a whole series."""
+
+    decisions: list[Decision]
+    known: dict[int, Known]
+
+
 def decide_batch(
     y: Array, dates: Sequence[Dates], options: Options, features: Features | None = None
-) -> list[Decision]:
+) -> Decided:
     """Decide each of (series, time), given its times and any features.
 
     No decision depends on the other series.
@@ -42,14 +51,19 @@ def decide_batch(
         added = longer_cycles(y, [one.longer_periods for one in dates])
     first = extent(y)[0]
     decisions: dict[int, Decision] = {}
+    known: dict[int, Known] = {}
     for (periods, longer), members in groups(zip(shortest, added, strict=True)):
         recent = Recent.of(y, dates, features, members, (periods + longer)[-1])
+        uncut = recent.starts == 0
         # From here on, the starts count from each series' first value.
         recent = recent._replace(starts=recent.starts - first[members])
         for rows in _blocks(recent.y):
             found = _decide_block(recent.take(rows), periods + longer, len(longer), options)
-            decisions |= by_series(members[rows], found)
-    return in_order(decisions)
+            decisions |= by_series(members[rows], found.decisions)
+            for row, one in found.known.items():
+                if uncut[rows[row]]:
+                    known[int(members[rows[row]])] = one
+    return Decided(in_order(decisions), known)
 
 
 def periods_for(
@@ -79,7 +93,7 @@ def _blocks(y: Array) -> Iterator[Array]:
 
 def _decide_block(
     block: Recent, periods: tuple[float, ...], added: int, options: Options
-) -> list[Decision]:
+) -> Decided:
     """Take the effects out, decide on the chosen scale, and keep that only for seasonality."""
     cleaned = clean(block.y, periods, block.dates, block.features, options)
     y, heavy_tailed = left_aligned(cleaned.y), cleaned.heavy_tailed
@@ -114,4 +128,4 @@ def _decide_block(
                 added_periods=len(some) - given,
             )
         decisions.append(decision)
-    return decisions
+    return Decided(decisions, cleaned.known)
