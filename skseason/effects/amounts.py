@@ -9,7 +9,7 @@ from skseason._arrays import chunks
 from skseason._typing import Array
 from skseason.effects.calendar import Term, calendar_columns
 from skseason.effects.dates import Dates
-from skseason.effects.effect import Holidays
+from skseason.effects.effect import EASTER, Holidays
 from skseason.effects.week import week_slots
 
 # Stands for any holiday that the history did not hold.
@@ -48,7 +48,8 @@ class CalendarAmounts(NamedTuple):
         )
 
     def _coefficient(self, term: Term) -> float:
-        name = term.effect if term.effect in self.seen else UNSEEN
+        # Easter is tried on every series, and need not be a public holiday.
+        name = term.effect if term.effect in self.seen or term.effect == EASTER else UNSEEN
         return self.coefficients.get((name, term.role, term.shape), 0.0)
 
 

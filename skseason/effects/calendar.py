@@ -16,7 +16,7 @@ from skseason.effects.holidays import (
     lunar_holidays,
     years_around,
 )
-from skseason.effects.recurring import is_learnt, learnt_dates, weekday_of
+from skseason.effects.recurring import is_learnt, learnt_dates, learnt_days_in_lieu, weekday_of
 
 # Steps of up to a fortnight hold single holidays. Longer ones, up to a quarter, count days.
 _FORTNIGHT, _QUARTER = 14, 100
@@ -46,6 +46,11 @@ class Columns(NamedTuple):
     values: Array  # (term, time), before any shape.
     rare: Array  # The times of events, at which an effect could pass for a shock.
 
+    @property
+    def by_day(self) -> bool:
+        """Whether the columns are flags for the days around holidays, which take a shape."""
+        return self.terms[0].shape != PLAIN
+
 
 def has_calendar(dates: Dates) -> bool:
     """Say whether the steps are dated, and short enough for the calendar to matter."""
@@ -73,12 +78,14 @@ def _columns(dates: Dates, length: int, holidays: Holidays, learnt: tuple[str, .
     if dates.days > _FORTNIGHT:
         if isinstance(holidays, str):  # The others are part of the pattern, or of Easter.
             events = {name: events[name] for name in events if name in lunar_holidays(holidays)}
-        return _by_month(edges, events, years)
+        return _by_month(edges, events, years, _in_whole_weeks(dates))
     events.setdefault(EASTER, easters_in(years))
     events |= learnt_dates(learnt, years)
     if dates.days > 1:
         return _by_week(edges, events)
-    return _by_day(edges[:-1], events, days_in_lieu(holidays, years))
+    in_lieu = np.r_[days_in_lieu(holidays, years), learnt_days_in_lieu(learnt, years)]
+    own = {name for name, _ in holidays} if isinstance(holidays, tuple) else set()
+    return _by_day(edges[:-1], events, in_lieu, own)
 
 
 _short_columns = lru_cache(maxsize=1024)(_columns)
@@ -86,7 +93,7 @@ _medium_columns = lru_cache(maxsize=128)(_columns)
 _long_columns = lru_cache(maxsize=8)(_columns)
 
 
-def _by_month(edges: Array, events: dict[str, Array], years: range) -> Columns:
+def _by_month(edges: Array, events: dict[str, Array], years: range, fiscal: bool) -> Columns:
     days = np.arange(edges[0], edges[-1])
 
     def total(daily: Array) -> Array:
@@ -100,7 +107,7 @@ def _by_month(edges: Array, events: dict[str, Array], years: range) -> Columns:
     in_year = _days_from_march(days)
     # Fiscal months are whole weeks, so a leap day adds nothing to one.
     leap = total(in_year == 365) - total(in_year == 364) / 4
-    columns[Term(LEAP_YEAR, 0)] = np.where(weekdays.std(axis=0).any() or len(edges) < 3, leap, 0.0)
+    columns[Term(LEAP_YEAR, 0)] = np.zeros_like(leap) if fiscal else leap
     rare = leap > 0
     for role, offsets in enumerate([range(-_DAYS_BEFORE_EASTER, 0), range(_DAYS_FROM_EASTER)]):
         falls = np.isin(days, np.add.outer(easters_in(years), offsets))
@@ -113,6 +120,12 @@ def _by_month(edges: Array, events: dict[str, Array], years: range) -> Columns:
             columns[Term(name, role, core=role == 2)] = count
             rare |= count > 0
     return Columns(tuple(columns), np.array(list(columns.values())), rare)
+
+
+def _in_whole_weeks(dates: Dates) -> bool:
+    """Say whether steps are whole weeks, by more of them than two quarters of 91 days."""
+    firsts = dates.starts(np.arange(5)).astype("M8[D]").astype(int)
+    return not (np.diff(firsts) % 7).any()
 
 
 def _days_from_march(days: Array) -> Array:
@@ -143,8 +156,8 @@ def _by_week(edges: Array, events: dict[str, Array]) -> Columns:
     return Columns(tuple(columns), np.array(list(columns.values())), rare)
 
 
-def _by_day(days: Array, events: dict[str, Array], in_lieu: Array) -> Columns:
-    """Give each day to the holiday that is nearest, so that no two holidays overlap."""
+def _by_day(days: Array, events: dict[str, Array], in_lieu: Array, own: set[str]) -> Columns:
+    """Give each day to the nearest holiday. Only the user's ``own`` events may share one."""
     first = days.min() - 2 * _DAYS_AROUND
     # For each day, the number of the holiday and offset that has it.
     owners = np.full(days.max() - first + 2 * _DAYS_AROUND + 1, -1, dtype=np.int32)
@@ -157,7 +170,7 @@ def _by_day(days: Array, events: dict[str, Array], in_lieu: Array) -> Columns:
     owners, off_in_lieu = owners[days - first], np.isin(days, in_lieu)
     columns, rare = {}, np.zeros(len(days), dtype=bool)
     for number, (name, offset) in enumerate(claims):
-        falls = owners == number
+        falls = np.isin(days, events[name]) if offset == 0 and name in own else owners == number
         has_lieu = offset == 0 and np.isin(events[name], in_lieu).any()
         for shape in (LIKE_SUNDAY, PROPORTIONAL):
             columns[Term(name, offset, shape, core=offset == 0)] = falls

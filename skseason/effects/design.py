@@ -7,7 +7,7 @@ import numpy as np
 
 from skseason._arrays import chunks, groups
 from skseason._typing import Array
-from skseason.effects.calendar import PLAIN, Columns, Term
+from skseason.effects.calendar import Columns, Term
 from skseason.effects.dates import Dates
 from skseason.effects.effect import FEATURE
 from skseason.effects.scaled import Scaled
@@ -46,16 +46,18 @@ def designs(
                 calendar = calendars[series]
                 if calendar is not None:
                     growth.append(batch.growth(series))
-                    shapes.append(_shapes(batch, series, terms))
+                    shapes.append(_shapes(batch, series, calendar))
                     out = values[row, : len(terms)]
                     _shape(calendar, batch.dates[series], shapes[-1], growth[-1], out)
             yield Design(members, terms + own, values, shapes, growth)
 
 
-def _shapes(batch: Scaled, series: int, terms: tuple[Term, ...]) -> Array | None:
-    if terms[0].shape == PLAIN:
+def _shapes(batch: Scaled, series: int, calendar: Columns) -> Array | None:
+    if not calendar.by_day:
         return None
-    return holiday_shapes(batch.x[series], batch.dates[series], batch.from_zero(series))
+    return holiday_shapes(
+        batch.x[series], batch.dates[series], batch.from_zero(series), calendar.rare
+    )
 
 
 def _shape(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import lagged_difference, mean
+from skseason._arrays import lagged_difference, mean, quantile
 from skseason._typing import Array
 from skseason.effects.airline import Airline
 from skseason.effects.own_past import restates_the_past
@@ -35,7 +35,7 @@ def usable_features(x: Array, values: Array, model: Airline, periods: Sequence[f
     Taking a seasonal dummy or a lag out of a series would hide the very seasonality to filter.
     """
     columns = standardized(values, model.observed)[0]
-    useless = restates_the_past(model.errors(x), model.whiten(columns), model.nobs)
+    useless = restates_the_past(model.errors(x), model.whiten(columns), model.nobs, values)
     useless |= ~few_enough(columns.shape[1], model.nobs)[:, None]
     seen = np.where(model.observed[:, None], columns, np.nan)
     for lag in {round(sp) for sp in periods if sp > 1}:
@@ -57,5 +57,5 @@ def standardized(values: Array, observed: Array) -> tuple[Array, Array]:
 
 def rare_times(columns: Array) -> Array:
     """Mark the times at which one of (feature, time) is on that seldom is, as a promotion."""
-    away = columns != np.median(columns, axis=1, keepdims=True)
+    away = np.abs(columns - quantile(columns, 0.5)[:, None]) > 0
     return np.asarray(away[away.mean(axis=1) < _RARE_SHARE].any(axis=0))

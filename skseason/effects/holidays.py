@@ -24,15 +24,25 @@ _EASTER_YEARS = range(1583, 4100)
 def check_holidays(calendar: object) -> Holidays:
     """Return a country's code or the user's dates, in the form that a decision keeps."""
     if isinstance(calendar, str):
-        _public_holidays(calendar, 2000)
+        _public_holidays(calendar, 2020)
         return calendar
     if not isinstance(calendar, Mapping):
         refuse("calendar", _ALLOWED, calendar)
-    reserved = {*SHOCKS, TRADING_DAYS, LEAP_YEAR, CLOCKS}
+    if hasattr(calendar, "country"):  # A table of the holidays package, which fills up on demand.
+        refuse("calendar", f"a country's code, such as {calendar.country!r}", type(calendar))
+    reserved = {"", *SHOCKS, TRADING_DAYS, LEAP_YEAR, CLOCKS}
     for name in calendar:
         if not isinstance(name, str) or name in reserved or name.startswith(FEATURE):
             refuse("A name in calendar", "text that no other effect goes by", name)
     return tuple((name, _own_dates(name, days)) for name, days in calendar.items())
+
+
+def with_more_dates(holidays: Holidays, more: Holidays) -> Holidays:
+    """Add the dates that ``more`` has for the same events of the user's."""
+    if not isinstance(holidays, tuple) or not isinstance(more, tuple):
+        return holidays
+    added = dict(more)
+    return tuple((name, tuple(sorted({*days, *added.get(name, ())}))) for name, days in holidays)
 
 
 def holidays_in(holidays: Holidays, years: range) -> dict[str, Array]:

@@ -8,6 +8,7 @@ from skseason._arrays import (
     ROUNDING,
     by_cycle,
     count,
+    groups,
     lagged_difference,
     magnitude,
     quantile,
@@ -15,8 +16,8 @@ from skseason._arrays import (
 )
 from skseason._typing import Array
 from skseason.filters.bank import FilterBank
-from skseason.filters.recipe import Recipe
-from skseason.filters.scale import log_range
+from skseason.filters.recipe import Recipe, is_seasonal
+from skseason.filters.scale import rescale
 
 # In standard deviations of the seasonal difference. Gaussian noise never gets this far.
 _OUTLYING = 6.0
@@ -51,16 +52,14 @@ def tame(y: Array, sp: float) -> tuple[Array, Array]:
     return tamed, outliers
 
 
-def fit_filters(y: Array, recipes: Sequence[Recipe], bounds: Array | None = None) -> FilterBank:
+def fit_filters(y: Array, recipes: Sequence[Recipe], bounds: Array) -> FilterBank:
     """Estimate the filters of (series, time) without the pull of outliers on their patterns."""
-
-    def tamed(x: Array, some: Sequence[Recipe]) -> Array:
-        seasonal = [any(p.sinusoids or any(p.unit_roots) for p in one.parts) for one in some]
-        if any(seasonal):
-            x[seasonal] = tame(x[seasonal], some[0].parts[0].sp)[0]
-        return x
-
-    return FilterBank.fit(y, recipes, tamed, log_range(y) if bounds is None else bounds)
+    x = np.empty(y.shape)
+    keys = [(one.power, one.parts[0].sp, is_seasonal(one)) for one in recipes]
+    for (power, sp, seasonal), members in groups(keys):
+        scaled = rescale(y[members], power, bounds[members])
+        x[members] = tame(scaled, sp)[0] if seasonal else scaled
+    return FilterBank.fit(x, recipes, bounds)
 
 
 def _scale_by_season(change: Array, scale: Array, lag: int) -> Array:

@@ -17,7 +17,7 @@ from skseason.effects.dates import Dates
 from skseason.effects.effect import COLLAPSE, SHIFT
 from skseason.effects.scaled import Scaled
 from skseason.effects.search import find_shocks
-from skseason.effects.shocks import LONGEST_SHARE, Shock, masks_of, settling_of
+from skseason.effects.shocks import LONGEST_SHARE, Shock, masks_of, settling_of, stays_away
 
 # A change by this factor, for this many steps in a row, is worth a look in logarithms.
 _DEEP, _STEPS = 1.6, 3
@@ -44,8 +44,7 @@ def find_falls(y: Array, power: Array, periods: tuple[float, ...], dates: Sequen
     shortest = 2 * settling_of(dates, periods[0])
     collapses, shifted = {}, []
     for row, shocks in found.items():
-        depth, longest = np.log(_DEEP) / logs.unit[row], LONGEST_SHARE * int(count(y[row]))
-        stretches, lasting = _deep(shocks, depth, shortest[row], longest)
+        stretches, lasting = _deep(shocks, logs, row, shortest[row])
         if stretches:
             collapses[int(members[row])] = stretches
         if lasting and not _grows(np.log(y[row]), round(periods[0])):
@@ -76,16 +75,19 @@ def _jumps(y: Array, period: int) -> Array:
 
 
 def _deep(
-    shocks: list[Shock], depth: float, shortest: int, longest: float
+    shocks: list[Shock], logs: Scaled, series: int, shortest: int
 ) -> tuple[list[Shock], bool]:
     """Return the long stretches that have ended, and whether a deep shift is left."""
+    x, period = logs.x[series], int(logs.working_periods[series])
+    depth, longest = np.log(_DEEP) / logs.unit[series], LONGEST_SHARE * int(count(x))
     stretches = [one for one in shocks if one.name == COLLAPSE and one.last - one.first >= shortest]
     shifts = [one for one in shocks if one.name == SHIFT and abs(one.size or 0.0) > depth]
     lasting = False
     while shifts:
         fall = shifts.pop(0)
         undone = shifts and abs((fall.size or 0.0) + (shifts[0].size or 0.0)) < depth
-        if undone and shifts[0].first - fall.first <= longest:
+        passing = undone and shifts[0].first - fall.first <= longest
+        if passing and stays_away(x, fall, shifts[0].first, period):
             stretches.append(Shock(COLLAPSE, fall.first, shifts.pop(0).first - 1, fall.pvalue))
         else:
             lasting = True

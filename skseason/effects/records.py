@@ -89,8 +89,12 @@ def _placed(name: str, first: int, last: int, y: Array) -> list[Shock]:
         idle = 0 < first < len(y) and not np.nan_to_num(y[:first]).any()
         return [Shock(LAUNCH, 0, first - 1)] if idle else []
     if name == DISCONTINUATION:
-        idle = 0 < first < len(y) and not np.nan_to_num(y[first:]).any()
-        return [Shock(DISCONTINUATION, first, len(y) - 1)] if idle else []
+        if not 0 < first < len(y):
+            return []
+        alive = first + np.flatnonzero(np.nan_to_num(y[first:]))
+        if not alive.size:
+            return [Shock(DISCONTINUATION, first, len(y) - 1)]
+        return [Shock(COLLAPSE, first, int(alive[0]) - 1)] if alive[0] > first else []
     if name == SHIFT:
         return [Shock(SHIFT, first, first)] if 0 < first < len(y) else []
     if last < 0 or first >= len(y):

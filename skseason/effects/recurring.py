@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
@@ -20,7 +21,12 @@ MONTHS = (
     *("August", "September", "October", "November", "December"),
 )
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_RULE = re.compile(rf"every (?:({'|'.join(WEEKDAYS)}) from )?(\d+) ({'|'.join(MONTHS)})")
+_OR_IN_LIEU = " or the nearest weekday"
+_RULE = re.compile(
+    rf"every (?:({'|'.join(WEEKDAYS)}) from )?(\d+) ({'|'.join(MONTHS)})({_OR_IN_LIEU})?"
+)
+# By weekday, the days from a holiday to the day off that stands in for it.
+_TO_A_WEEKDAY = np.array([0, 0, 0, 0, 0, -1, 1])
 _FEWEST_YEARS, _SHARE_OF_YEARS = 3, 0.55
 _YEAR, _FORTNIGHT, _CYCLES_IN_A_WEEK = 365.25, 14, 7.0
 # A mark recurs in another cycle if that has one with at least this share of its strength.
@@ -44,8 +50,8 @@ def learn_holidays(marks: Sequence[Mark], dates: Dates, length: int) -> list[str
     hits = {key: days for key, days in hits.items() if len(days) >= needed}
     names: list[str] = []
     while hits:
-        # A fixed date comes first among equals, and explains its days for good.
-        key = max(hits, key=lambda one: (len(hits[one]), "from" not in one[0]))
+        # The plainest rule comes first among equals, and explains its days for good.
+        key = max(hits, key=lambda one: (len(hits[one]), _plainness(one[0])))
         if len(explained := hits.pop(key)) < needed:
             break
         names.append(key[0])
@@ -63,13 +69,23 @@ def learnt_dates(names: Iterable[str], years: range) -> dict[str, Array]:
     found = {}
     for name in names:
         if rule := _RULE.fullmatch(name):
-            weekday, day, month = rule.groups()
+            weekday, day, month, in_lieu = rule.groups()
             months = 12 * (np.array(years) - 1970) + MONTHS.index(month)
             days = months.astype("M8[M]").astype("M8[D]").astype(int) + int(day) - 1
             if weekday:
                 days += (WEEKDAYS.index(weekday) - weekday_of(days)) % 7
+            if in_lieu:
+                days = np.union1d(days, days + _TO_A_WEEKDAY[weekday_of(days)])
             found[name] = days
     return found
+
+
+def learnt_days_in_lieu(names: Iterable[str], years: range) -> Array:
+    """Return those of their dates that stand in for a day of the weekend."""
+    plain = [name.removesuffix(_OR_IN_LIEU) for name in names if name.endswith(_OR_IN_LIEU)]
+    days = np.concatenate([np.zeros(0, dtype=int), *learnt_dates(plain, years).values()])
+    moves = _TO_A_WEEKDAY[weekday_of(days)]
+    return np.asarray((days + moves)[moves != 0])
 
 
 def weekday_of(days: Array) -> Array:
@@ -79,11 +95,28 @@ def weekday_of(days: Array) -> Array:
 
 @lru_cache(maxsize=8192)
 def _rules_for(day: int) -> tuple[str, ...]:
-    """Name the date of a day since 1970, and its weekday in each week that holds it."""
+    """Name a day since 1970 by its date, by those it may stand in for, and by its weekday."""
     weekday = WEEKDAYS[int(weekday_of(np.asarray(day)))]
-    firsts: list[date] = (day - np.arange(7)).astype("M8[D]").tolist()
-    texts = [f"{first.day} {MONTHS[first.month - 1]}" for first in firsts]
-    return (f"every {texts[0]}", *(f"every {weekday} from {text}" for text in texts))
+    near = day + np.arange(-1, 2)
+    stood_in_for = near[(near == day) | (near + _TO_A_WEEKDAY[weekday_of(near)] == day)]
+    return (
+        f"every {_date_of(day)}",
+        *(f"every {_date_of(other)}{_OR_IN_LIEU}" for other in stood_in_for.tolist()),
+        *(f"every {weekday} from {_date_of(day - back)}" for back in range(7)),
+    )
+
+
+def _date_of(day: int) -> str:
+    found: date = np.datetime64(day, "D").item()
+    return f"{found.day} {MONTHS[found.month - 1]}"
+
+
+def _plainness(name: str) -> tuple[bool, bool, int]:
+    """Rank rules: a date, then a month's first to fourth or last such weekday, then the others."""
+    weekday, day, month, in_lieu = next(_RULE.finditer(name)).groups()
+    last_week = calendar.monthrange(2001, MONTHS.index(month) + 1)[1] - 6
+    distance = min(abs(int(day) - first) for first in (1, 8, 15, 22, last_week))
+    return not in_lieu, not weekday, -distance
 
 
 def steps_in_a_year(dates: Dates) -> float | None:
@@ -109,32 +142,23 @@ def without_recurring(
     cycles = [(_CYCLES_IN_A_WEEK * period, period / 4)] if period in (24, 48, 96) else []
     if year:
         cycles.append((year, max(year / 100, 1)))
+    if not cycles:
+        return list(shocks)
     times = np.array([mark.time for mark in marks])
     strengths = np.abs([mark.strength for mark in marks])
-
-    def strongest(shock: Shock) -> float:
-        own = (times >= shock.first) & (times <= shock.last + 1)
-        return float(strengths[own].max(initial=0.0))
-
-    def recurs(shock: Shock, cycle: float, tolerance: float) -> bool:
-        own = strongest(shock)
-        others = np.arange(-(shock.first // cycle), (length - shock.last - 1) // cycle + 1)
-        others = others[others != 0, None] * cycle
-        if not own or not len(others) or shock.last - shock.first > cycle / 3:
-            return False
-        rivals = times[strengths > _COMPARABLE * own]
-        near = (rivals >= others + shock.first - tolerance) & (
-            rivals <= others + shock.last + 1 + tolerance
-        )
-        return bool(near.any(axis=1).mean() > 0.5)
-
-    recurring = [one for one in shocks if any(recurs(one, *cycle) for cycle in cycles)]
+    spans = np.array([(one.first, one.last + 1) for one in shocks])
+    own = (times >= spans[:, :1]) & (times <= spans[:, 1:])
+    strongest = np.where(own, strengths, 0.0).max(axis=1)
+    rivals = (strengths > _COMPARABLE * strongest[:, None]) & (strongest[:, None] > 0)
+    recurs = np.zeros(len(shocks), dtype=bool)
+    for cycle, tolerance in cycles:
+        recurs |= _recur(spans, times, rivals, cycle, tolerance, length)
     if year:
         shifts = [mark for mark in marks if mark.shift]
-        seasons = [one for one in shocks if _is_a_season(one, shifts, year, length)]
+        seasons = np.array([_is_a_season(one, shifts, year, length) for one in shocks])
         # The week's swing changes with such a season, which leaves weaker marks all around it.
-        floor = _COMPARABLE * max(map(strongest, seasons), default=0.0)
-        recurring += seasons + [one for one in shocks if strongest(one) < floor]
+        recurs |= seasons | (strongest < _COMPARABLE * strongest[seasons].max(initial=0.0))
+    recurring = set(compress(shocks, recurs))
     # A shift that ends a recurring stretch goes with it.
     ends = {one.last + 1 for one in recurring if one.name != SHIFT}
     return [
@@ -142,6 +166,25 @@ def without_recurring(
         for one in shocks
         if one not in recurring and not (one.name == SHIFT and one.first in ends)
     ]
+
+
+def _recur(
+    spans: Array, times: Array, rivals: Array, cycle: float, tolerance: float, length: int
+) -> Array:
+    """Mark the (shock, start or stop) that meet their (shock, mark) rivals in most cycles."""
+    starts, stops = spans[:, :1], spans[:, 1:]
+    repeats = np.arange(-(length // cycle), length // cycle + 1)
+    others = (
+        (repeats >= -(starts // cycle)) & (repeats <= (length - stops) // cycle) & (repeats != 0)
+    )
+    # The marks are in time order, so a running count tells how many rivals a stretch holds.
+    so_far = np.pad(rivals.cumsum(axis=1), ((0, 0), (1, 0)))
+    first = np.searchsorted(times, starts + repeats * cycle - tolerance)
+    last = np.searchsorted(times, stops + repeats * cycle + tolerance, side="right")
+    shocks = np.arange(len(spans))[:, None]
+    met = others & (so_far[shocks, last] > so_far[shocks, first])
+    brief = spans[:, 1] - spans[:, 0] - 1 <= cycle / 3
+    return np.asarray(brief & (2 * met.sum(axis=1) > others.sum(axis=1)))
 
 
 def _is_a_season(shock: Shock, shifts: Sequence[Mark], year: float, length: int) -> bool:

@@ -13,7 +13,7 @@ from skseason.effects.design import designs
 from skseason.effects.effect import FEATURE
 from skseason.effects.request import Request
 from skseason.effects.scaled import Scaled
-from skseason.effects.selection import Equations, Tests, shrunken
+from skseason.effects.selection import ROUNDS, Equations, Tests, shrunken
 
 # The chance that a series gets an effect that it lacks. Holidays and features that the user passes
 # are expected, so they need less evidence than what is tried on every dated series.
@@ -21,6 +21,9 @@ ALPHA, _ALPHA_IF_PASSED = 0.002, 0.01
 # Once a series is known to follow the calendar, a further part of it needs about Akaike's evidence.
 _FURTHER_ALPHA = 0.2
 _MONTHLY_EFFECTS = 3
+# These estimates only clear the way for the search for shocks. Shrinking more columns than this
+# would take most of that search's time, and gains nothing on real series.
+_MOST_SHRUNK = 40
 
 
 class Regressors(NamedTuple):
@@ -49,7 +52,8 @@ def find_regressors(
         if not rows.size:
             continue
         coefficients = np.zeros(kept.shape)
-        coefficients[rows] = shrunken(equations.take(rows), terms, kept[rows])
+        rounds = ROUNDS if len(terms) <= _MOST_SHRUNK else 0
+        coefficients[rows] = shrunken(equations.take(rows), terms, kept[rows], rounds)
         found.amounts[members] = (coefficients[:, None] @ design.values)[:, 0]
         for row in rows.tolist():
             found.pvalues[int(members[row])] = {

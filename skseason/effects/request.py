@@ -54,13 +54,19 @@ class Request:
                 stop = start if last is None else dates.time_of(last, last=True)
             except TimeIndexError as error:
                 raise ParameterError(f"shocks holds {(first, last)!r}. {error}") from error
-            if stop < start - 1 or (stop < start and first != last and dates.days >= 1):
+            if last is not None and _is_reversed(dates, first, last):
                 refuse("Each of shocks", "a first label that is not after the last", (first, last))
             if last is None and 0 < start < length:
                 shocks.append(Shock(SHIFT, start, start))
             elif last is not None and max(start, 0) <= min(stop, length - 1):
                 shocks.append(Shock(COLLAPSE, max(start, 0), min(stop, length - 1)))
         return sorted(set(shocks), key=lambda shock: shock.first)
+
+
+def _is_reversed(dates: Dates, first: object, last: object) -> bool:
+    """Say whether ``last`` both starts and ends before ``first``. A closed day is in neither."""
+    earlier = [dates.time_of(last, end) - dates.time_of(first, end) for end in (False, True)]
+    return max(earlier) <= 0 and min(earlier) < 0
 
 
 def _switch(value: object, by_default: bool) -> bool | None:

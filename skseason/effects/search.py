@@ -6,7 +6,6 @@ shocks, except those that it might explain, and then the shocks are sought afres
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +13,11 @@ import numpy as np
 from skseason._arrays import count, extent
 from skseason._typing import Array
 from skseason.effects.airline import CYCLES_NEEDED, Airline
-from skseason.effects.calendar import Columns, calendar_columns, has_calendar
+from skseason.effects.candidates import Candidates, calendars_of
 from skseason.effects.clocks import follows_local_clock
 from skseason.effects.effect import CLOCKS, COLLAPSE, UNSETTLED
 from skseason.effects.estimation import clock_amounts
-from skseason.effects.features import rare_times, usable_features
+from skseason.effects.features import usable_features
 from skseason.effects.marks import Mark, find_marks
 from skseason.effects.recurring import learn_holidays, without_recurring, year_of
 from skseason.effects.regressors import find_regressors
@@ -27,45 +26,8 @@ from skseason.effects.scaled import Plan, Scaled
 from skseason.effects.shocks import WITHIN_A_DAY, Shock, gather_shocks, masks_of, settling_of
 
 _FEWEST_VALUES = 16
-# In days. With less, an Easter that nobody asked about cannot be told from a shock.
-_TWO_YEARS = 700
 # The errors of hours and minutes have long tails by nature, so their shocks need more evidence.
 _HOURLY_WARINESS = 2.0
-
-
-class _Candidates(NamedTuple):
-    """What might explain each series of a batch."""
-
-    calendars: list[Columns | None]
-    features: Array | None  # (series, feature, time)
-
-    def take(self, members: Array) -> "_Candidates":
-        features = None if self.features is None else self.features[members]
-        return _Candidates([self.calendars[series] for series in members], features)
-
-    def at_events(self, series: int, times: Array) -> Array:
-        """Mark the times of a holiday, an Easter, a promotion or the like."""
-        calendar = self.calendars[series]
-        events = np.zeros(len(times), dtype=bool) if calendar is None else calendar.rare[times]
-        if self.features is not None:
-            events |= rare_times(self.features[series])[times]
-        return events
-
-    def unexplained(self, marks: dict[int, list[Mark]]) -> dict[int, list[Mark]]:
-        """Keep the marks that no event could account for."""
-        found = {}
-        for series, some in marks.items():
-            times = np.array([mark.time for mark in some])
-            # A shift may also be the end of an event.
-            before = times - [mark.shift and mark.time > 0 for mark in some]
-            excused = self.at_events(series, times) | self.at_events(series, before)
-            if not excused.all():
-                found[series] = list(compress(some, ~excused))
-        return found
-
-    def meets_an_event(self, series: int, shocks: list[Shock]) -> bool:
-        times = np.concatenate([np.arange(max(one.first - 1, 0), one.last + 1) for one in shocks])
-        return bool(self.at_events(series, times).any())
 
 
 class _Found(NamedTuple):
@@ -107,16 +69,18 @@ def _search(batch: Scaled, request: Request, breaks: Array) -> list[Plan]:
     model = Airline.fit(batch.x, batch.working_periods, breaks)
     features = None
     if request.features and batch.features is not None:
-        features = usable_features(batch.x, batch.features.values, model, batch.periods)
-    candidates = _Candidates(_calendars(batch, request, {}), features)
+        usable = usable_features(batch.x, batch.features.values, model, batch.periods)
+        features = batch.features._replace(values=usable)
+    candidates = Candidates(calendars_of(batch.x, batch.dates, request, {}), features)
 
-    marks = _mark(batch, model) if request.shocks else {}
+    learns = request.calendar and any(0 < dates.days <= 1 for dates in set(batch.dates))
+    marks = _mark(batch, model) if request.shocks or learns else {}
     suspects = candidates.unexplained(marks)
     learnt = _learn(batch, suspects) if request.calendar else {}
     if learnt:
-        candidates = _Candidates(_calendars(batch, request, learnt), features)
+        candidates = Candidates(calendars_of(batch.x, batch.dates, request, learnt), features)
         suspects = candidates.unexplained(marks)
-    first = _gather(batch, model, suspects)
+    first = _gather(batch, model, suspects) if request.shocks else {}
     pvalues, shocks = _explain(batch, model, candidates, request, first, list(marks))
 
     # A real shock at the time of an event has swayed that test, so it is repeated without it.
@@ -142,7 +106,7 @@ def _search(batch: Scaled, request: Request, breaks: Array) -> list[Plan]:
 def _explain(
     batch: Scaled,
     model: Airline,
-    candidates: _Candidates,
+    candidates: Candidates,
     request: Request,
     shocks: dict[int, list[Shock]],
     marked: list[int],
@@ -152,7 +116,10 @@ def _explain(
     That is done where something was explained or ``marked``.
     """
     model = _refitted(batch.x, model, shocks)
-    regressors = find_regressors(batch, _without(model, shocks), *candidates, request)
+    features = None if candidates.features is None else candidates.features.values
+    regressors = find_regressors(
+        batch, _without(model, shocks), candidates.calendars, features, request
+    )
     again = np.array(sorted({*marked, *regressors.pvalues}))
     if not request.shocks or not again.size:
         return _Found(regressors.pvalues, {})
@@ -162,7 +129,11 @@ def _explain(
     quiet = _without(model, shocks).take(again)
     rest, model = rest.take(again), model.take(again)
     found = _gather(rest, model, _mark(rest, model, quiet))
-    return _Found(regressors.pvalues, {int(again[row]): some for row, some in found.items()})
+    real = {
+        series: candidates.without_misfits(series, some, regressors.pvalues.get(series, ()))
+        for series, some in zip(again[list(found)].tolist(), found.values(), strict=True)
+    }
+    return _Found(regressors.pvalues, {series: some for series, some in real.items() if some})
 
 
 def _mark(batch: Scaled, model: Airline, quiet: Airline | None = None) -> dict[int, list[Mark]]:
@@ -177,20 +148,6 @@ def _find_clocks(batch: Scaled) -> dict[int, float | None]:
         if dates.changes_clocks
     }
     return {series: pvalue for series, (local, pvalue) in verdicts.items() if local}
-
-
-def _calendars(
-    batch: Scaled, request: Request, learnt: dict[int, tuple[str, ...]]
-) -> list[Columns | None]:
-    calendars: list[Columns | None] = [None] * len(batch.x)
-    if not request.calendar:
-        return calendars
-    length, stops = batch.x.shape[1], extent(batch.x)[1].tolist()
-    for series, dates in enumerate(batch.dates):
-        if has_calendar(dates) and (request.holidays or stops[series] * dates.days >= _TWO_YEARS):
-            names = learnt.get(series, ())
-            calendars[series] = calendar_columns(dates, length, request.holidays, names)
-    return calendars
 
 
 def _learn(batch: Scaled, marks: dict[int, list[Mark]]) -> dict[int, tuple[str, ...]]:

@@ -9,15 +9,17 @@ from scipy.special import fdtrc
 from skseason._arrays import groups, is_everything, membership
 from skseason._typing import Array
 from skseason.effects.airline import Airline
-from skseason.effects.calendar import IN_LIEU, PLAIN, Term
-from skseason.regression.least_squares import ridge_root
+from skseason.effects.calendar import IN_LIEU, LIKE_SUNDAY, PLAIN, PROPORTIONAL, Term
+from skseason.regression.least_squares import ridge_root, ridge_solution
 
 # A prior this many times as wide as an estimate's error is none, but keeps collinear columns apart.
 _WIDE = 300.0
 # A column that keeps less of its squares than this is a pattern or a line, which the model removes.
 _ANNIHILATED = 1e-14
-_ROUNDS = 6
+ROUNDS = 3
 _FEWEST_DOF = 8
+_COLLINEAR = 0.9  # A squared correlation.
+_BEYOND_SUNDAY = 1.5  # In ways from the day's usual level to a Sunday's.
 
 
 class Equations(NamedTuple):
@@ -59,9 +61,18 @@ class Equations(NamedTuple):
         information = np.diagonal(self.gram, axis1=1, axis2=2)
         return np.asarray(np.where(information > 0, information, np.inf) ** -0.5)
 
+    def coefficients(self, priors: Array) -> Array:
+        """Return the estimates of :meth:`solve` alone, in the columns' own units."""
+        return np.asarray(priors * ridge_solution(self._scaled(priors), self.moments * priors))
+
+    def _scaled(self, priors: Array) -> Array:
+        gram = self.gram * priors[:, None]
+        gram *= priors[..., None]
+        return np.asarray(gram)
+
     def solve(self, priors: Array) -> "Posterior":
         """Estimate with independent priors, whose deviations are in units of the noise."""
-        root = ridge_root(self.gram * priors[:, None] * priors[..., None])
+        root = ridge_root(self._scaled(priors))
         moments = self.moments * priors
         mean = (root.mT @ (root @ moments[..., None]))[..., 0]
         determined = 1 - np.einsum("bij,bij->bj", root, root)
@@ -142,16 +153,19 @@ class Tests:
         return np.asarray(np.maximum(local, self._full.variance[:, None]))
 
 
-def shrunken(equations: Equations, terms: Sequence[Term], kept: Array, rounds: int = _ROUNDS) -> Array:
+def shrunken(
+    equations: Equations, terms: Sequence[Term], kept: Array, rounds: int = ROUNDS
+) -> Array:
     """Estimate the (series, column) that are ``kept``, shrunk as far as each group deserves.
 
     A group's prior variance maximizes the marginal likelihood, by MacKay's updates. Holidays
     also share a common part, so that a weak one leans on the others.
     """
-    if not kept.any():
+    kept = kept & ~_unlike_a_sunday(equations, terms)
+    # The cost is cubic in the columns, so those that no series uses are left out.
+    needed = np.flatnonzero((kept & (equations.errors > 0)).any(axis=0))
+    if not needed.size:
         return np.zeros(kept.shape)
-    # The cost is cubic in the columns, so those that no series keeps are left out.
-    needed = np.flatnonzero(kept.any(axis=0))
     terms, chosen = [terms[column] for column in needed.tolist()], kept[:, needed]
     shapes = sorted({term.shape for term in terms if term.core} - {PLAIN})
     common = np.array([[term.core and term.shape == shape for shape in shapes] for term in terms])
@@ -170,10 +184,29 @@ def shrunken(equations: Equations, terms: Sequence[Term], kept: Array, rounds: i
         variances = squares / np.maximum(posterior.determined @ together, 1e-9)
         priors = used * np.sqrt(variances @ together.T)
 
-    own, shared = np.split(wider.solve(priors).mean * priors, [len(terms)], axis=1)
+    own, shared = np.split(wider.coefficients(priors), [len(terms)], axis=1)
     coefficients = np.zeros(kept.shape)
     coefficients[:, needed] = chosen * (own + shared @ common.T)
     return coefficients
+
+
+def _unlike_a_sunday(equations: Equations, terms: Sequence[Term]) -> Array:
+    """Mark the (series, column) that would explain a holiday by a way that leads to no Sunday.
+
+    On like weekdays the two shapes cannot be told apart, and only a weekend would show the error.
+    """
+    places = {term: place for place, term in enumerate(terms) if term.core}
+    unlike = np.zeros(equations.moments.shape, dtype=bool)
+    for term, own in places.items():
+        if term.shape == LIKE_SUNDAY:
+            other, gram = places[term._replace(shape=PROPORTIONAL)], equations.gram
+            alike = (
+                gram[:, own, other] ** 2 > _COLLINEAR * gram[:, own, own] * gram[:, other, other]
+            )
+            way = equations.moments[:, own] * equations.errors[:, own] ** 2
+            columns = [one.effect == term.effect and one.shape == LIKE_SUNDAY for one in terms]
+            unlike |= np.outer(alike & ((way < 0) | (way > _BEYOND_SUNDAY)), columns)
+    return unlike
 
 
 def _with_sums(equations: Equations, needed: Array, chosen: Array, sums: Array) -> Equations:

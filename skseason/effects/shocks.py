@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import extent, lagged_difference, mean, quantile, windows
+from skseason._arrays import by_cycle, count, extent, lagged_difference, mean, quantile, windows
 from skseason._typing import Array
 from skseason.effects.airline import Airline
 from skseason.effects.dates import Dates
@@ -19,6 +19,8 @@ _RECOVERY = 0.5
 # A collapse of over a cycle is left out only if the pattern is this much worse in it, and if it
 # takes at most this share of the series. Otherwise it is two shifts, and its values still count.
 _DISTURBED, LONGEST_SHARE = 1.5, 0.4
+# A stretch that is long enough to have a level of its own must keep this share of its fall.
+_CYCLES_FOR_A_LEVEL, _STEPS_FOR_A_LEVEL, _STILL_AWAY = 4, 84, 0.5
 # Marks that lie this close are one shock, or within a quarter of the time to settle.
 _TOGETHER = 2
 WITHIN_A_DAY = 12  # Only series of hours or less take this many steps to settle.
@@ -103,7 +105,7 @@ def gather_shocks(
     errors[errors == 0] = np.nan
     errors /= quantile(np.abs(errors), 0.68)[:, None] + 1e-300
     joined = [
-        _with_collapses(some, errors[row], int(model.periods[row]), stops[row])
+        _with_collapses(some, x[row], errors[row], int(model.periods[row]), stops[row])
         for row, some in enumerate(shocks)
     ]
     if joined != shocks:
@@ -151,7 +153,9 @@ def _with_standing_shifts(x: Array, model: Airline, shocks: list[list[Shock]]) -
     return found
 
 
-def _with_collapses(shocks: list[Shock], errors: Array, period: int, stop: int) -> list[Shock]:
+def _with_collapses(
+    shocks: list[Shock], x: Array, errors: Array, period: int, stop: int
+) -> list[Shock]:
     """Join each shift with a later one that undoes it, and with all that lies between."""
     for start, fall in enumerate(shocks):
         if fall.name != SHIFT:
@@ -160,16 +164,45 @@ def _with_collapses(shocks: list[Shock], errors: Array, period: int, stop: int) 
         if end is None:
             continue
         rise = shocks[end]
+        if not stays_away(x, fall, rise.first, period):
+            continue
         if start and shocks[start - 1].last == fall.first - 1 and shocks[start - 1].name != SHIFT:
             start -= 1
         first, length = shocks[start].first, rise.first - shocks[start].first
-        inside = errors[first : rise.first]
-        # A value without an error was set aside, so it was far out.
-        disturbed = np.mean(np.nan_to_num(inside, nan=3.0) ** 2) > _DISTURBED**2
+        disturbed = _is_disturbed(errors, first, rise.first)
         if length <= LONGEST_SHARE * stop and (length <= period or disturbed):
             joined = [*shocks[:start], Shock(COLLAPSE, first, rise.first - 1, fall.pvalue)]
-            return _with_collapses(joined + shocks[end:], errors, period, stop)
+            return _with_collapses(joined + shocks[end:], x, errors, period, stop)
     return shocks
+
+
+def _is_disturbed(errors: Array, first: int, stop: int) -> bool:
+    """Say whether a stretch fits clearly worse than the rest, whose tails may be long too."""
+    # A value without an error was set aside, so it was far out.
+    inside = np.mean(np.nan_to_num(errors[first:stop], nan=3.0) ** 2)
+    outside = mean(np.r_[errors[:first], errors[stop:]] ** 2)
+    return bool(inside > _DISTURBED**2 * max(float(outside), 1.0))
+
+
+def stays_away(x: Array, fall: Shock, stop: int, period: int) -> bool:
+    """Say whether a series stays near the level that it shifted to, until ``stop``.
+
+    A level may drift back unmarked, and a later rise is then no recovery from this fall.
+    """
+    width = max(_CYCLES_FOR_A_LEVEL * period, _STEPS_FOR_A_LEVEL)
+    if stop - fall.first <= width:
+        return True
+    before = _level(x[max(fall.first - width, 0) : fall.first][::-1], period)
+    after = _level(x[stop : stop + width], period)
+    away = _level(x[fall.first : stop], period) - np.array([before, after])
+    return not (away / (fall.size or np.inf) < _STILL_AWAY).any()
+
+
+def _level(x: Array, period: int) -> float:
+    """Return the median of the cycles' means."""
+    cycles = by_cycle(x, period)
+    means = np.where(count(cycles) > 0, mean(cycles), np.nan)
+    return float(quantile(means[None], 0.5)[0])
 
 
 def _recovery(shocks: list[Shock], start: int) -> int | None:

@@ -34,13 +34,16 @@ def profile(x: Array, slots: Array, size: int) -> Array:
     return np.asarray(np.bincount(slots[seen], x[seen], size) / np.where(counts, counts, np.nan))
 
 
-def holiday_shapes(x: Array, dates: Dates, from_zero: float | None) -> Array:
+def holiday_shapes(x: Array, dates: Dates, from_zero: float | None, events: Array) -> Array:
     """Return, as (shape, slot), what a holiday's coefficients multiply.
 
     ``from_zero`` is what turns ``x`` into a quantity that can shrink in proportion, if any does.
+    The usual week is measured away from the times of ``events``.
     """
     per_day = slots_per_day(dates)
-    week = profile(x, week_slots(dates, np.arange(len(x))), 7 * per_day).reshape(7, per_day)
+    slots = week_slots(dates, np.arange(len(x)))
+    usual = profile(np.where(events, np.nan, x), slots, 7 * per_day)
+    week = np.where(np.isnan(usual), profile(x, slots, 7 * per_day), usual).reshape(7, per_day)
     shapes = np.ones((3, 7, per_day))
     shapes[LIKE_SUNDAY] = np.nan_to_num(week[-1] - week)
     if from_zero is not None:

@@ -1,6 +1,6 @@
 """Fitted filters for many series: ``z = H(B) (scale(y) - baseline) + centre``."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -92,26 +92,17 @@ class FilterBank:
     amplitudes: tuple[Array, ...]  # For each period, (series, harmonic).
 
     @classmethod
-    def fit(
-        cls,
-        y: Array,
-        recipes: Sequence[Recipe],
-        clean: Callable[[Array, list[Recipe]], Array],
-        bounds: Array,
-    ) -> "FilterBank":
-        """Estimate each recipe's coefficients from (series, time), rescaled and then cleaned."""
-        line, found = np.zeros((len(y), 2)), []
-        for members in _groups(recipes, y.shape[1]):
-            some = [recipes[i] for i in members]
-            baseline = estimate(
-                clean(rescale(y[members], some[0].power, bounds[members]), some), some
-            )
+    def fit(cls, x: Array, recipes: Sequence[Recipe], bounds: Array) -> "FilterBank":
+        """Estimate each recipe's coefficients from (series, time), which are on its scale."""
+        line, found = np.zeros((len(x), 2)), []
+        for members in _groups(recipes, x.shape[1]):
+            baseline = estimate(x[members], [recipes[i] for i in members])
             line[members] = baseline.line
             found.append((members, baseline.amplitudes))
         amplitudes = []
         for period in range(max(len(recipe.parts) for recipe in recipes)):
             parts = [(members, each[period]) for members, each in found if period < len(each)]
-            amplitudes.append(np.zeros((len(y), max(a.shape[1] for _, a in parts)), dtype=complex))
+            amplitudes.append(np.zeros((len(x), max(a.shape[1] for _, a in parts)), dtype=complex))
             for members, some_amplitudes in parts:
                 amplitudes[-1][members, : some_amplitudes.shape[1]] = some_amplitudes
         return cls(tuple(recipes), line, bounds, tuple(amplitudes))

@@ -167,6 +167,7 @@ class Cascade:
 def _stages_of(cascade: Cascade) -> Stages:
     return Stages.of([stage for section in cascade.sections for stage in section.stages()])
 
+
 @lru_cache(maxsize=512)
 def root_cascade(sp: float, harmonics: tuple[int, ...], damping: float) -> Cascade:
     """Return ``a(B) / a(rho B)``, where ``a`` has these harmonics and ``rho^sp = damping``."""

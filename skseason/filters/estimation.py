@@ -4,7 +4,7 @@ At harmonics without a unit root the pattern is the fixed seasonality. At the ot
 seasonality at the start, so that the baseline extended backwards is the backcast.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +29,7 @@ from skseason.filters.short import (
     slope_within_seasons,
 )
 from skseason.filters.sinusoids import (
-    chosen_amplitudes,
+    ChosenSinusoids,
     pattern_values,
     regress_through,
     regression_amplitudes,
@@ -114,18 +114,20 @@ def _patterns(x: Array, recipes: Sequence[Recipe]) -> tuple[Array, ...]:
     rest = np.diff(x, prepend=np.nan, axis=1) if recipe.difference else x.copy()
     parts = [[one.parts[i] for one in recipes] for i in range(len(recipe.parts))]
     fixed = [np.zeros((len(x), _width(some)), dtype=complex) for some in parts]
-    for _ in range(_BACKFITS if len(parts) > 1 else not recipe.parts[0].unit_roots):
-        for some, total in zip(parts, fixed, strict=True):
-            change = _amplitudes(rest, some, Cascade(), 1.0)
-            total += change
-            rest -= pattern_values(change, some[0].sp, x.shape[1])
+    if len(parts) > 1 or not recipe.parts[0].unit_roots:
+        estimators = [_fixed_estimator(~np.isnan(rest), some) for some in parts]
+        for _ in range(_BACKFITS if len(parts) > 1 else 1):
+            for some, total, estimator in zip(parts, fixed, estimators, strict=True):
+                change = estimator(rest)
+                total += change
+                rest -= pattern_values(change, some[0].sp, x.shape[1])
     amplitudes = [
         _undo(total, some[0].sp, before) for some, total in zip(parts, fixed, strict=True)
     ]
     for some, total in zip(parts, amplitudes, strict=True):
         part = some[0]
         if part.unit_roots:
-            start = _amplitudes(rest, some, part_cascade(part), part.damping)
+            start = _starts(rest, some)
             total += _undo(start, part.sp, before)
             rest = part_cascade(part).apply(rest - pattern_values(start, part.sp, x.shape[1]))
             before = before * part_cascade(part)
@@ -133,17 +135,26 @@ def _patterns(x: Array, recipes: Sequence[Recipe]) -> tuple[Array, ...]:
     return tuple(amplitudes)
 
 
-def _amplitudes(x: Array, parts: Sequence[Component], cascade: Cascade, damping: float) -> Array:
-    """Estimate, through ``cascade``, the harmonics that each series' part names."""
+def _fixed_estimator(observed: Array, parts: Sequence[Component]) -> Callable[[Array], Array]:
+    """Return what estimates the harmonics that each series' part names, as a fixed pattern."""
     sp, wanted = parts[0].sp, _shares(parts, shrunk=False)
     if not wanted.any():
-        return wanted.astype(complex)
+        return lambda _: wanted.astype(complex)
+    if sp != int(sp):
+        return ChosenSinusoids(observed, sp, wanted > 0).amplitudes
     # A value for each season is the same regression, in time linear in the length.
+    return lambda x: seasonal_amplitudes(x, int(sp), 1.0)[:, : wanted.shape[1]] * wanted
+
+
+def _starts(x: Array, parts: Sequence[Component]) -> Array:
+    """Estimate those harmonics through the parts' unit-root filter."""
+    sp, wanted = parts[0].sp, _shares(parts, shrunk=False)
+    cascade, damping = part_cascade(parts[0]), parts[0].damping
+    if not wanted.any():
+        return wanted.astype(complex)
     spanned = missing_span(sp, parts[0].unit_roots) is not None
     if sp == int(sp) and (damping == 1 or (spanned and not any(p.sinusoids for p in parts))):
         return np.asarray(seasonal_amplitudes(x, int(sp), damping)[:, : wanted.shape[1]] * wanted)
-    if not cascade.sections:
-        return chosen_amplitudes(x, sp, wanted > 0)
     amplitudes = np.zeros(wanted.shape, dtype=complex)
     for harmonics, members in groups(part.unit_roots + part.sinusoids for part in parts):
         found, _ = regression_amplitudes(x[members], sp, harmonics, cascade)

@@ -56,6 +56,11 @@ def degree_of(recipe: Recipe) -> int:
     return int(recipe.difference) + seasonal
 
 
+def is_seasonal(recipe: Recipe) -> bool:
+    """Say whether the filter removes anything at a seasonal harmonic."""
+    return any(part.sinusoids or any(part.unit_roots) for part in recipe.parts)
+
+
 def notation_of(recipe: Recipe) -> str:
     """Write the unit-root filters as one ratio."""
     filters = [(part.sp, part.unit_roots, part.damping) for part in recipe.parts]

@@ -125,32 +125,44 @@ def regression_amplitudes(
     return amplitudes, found
 
 
-def chosen_amplitudes(x: Array, sp: float, chosen: Array) -> Array:
-    """Estimate each series' (series, harmonic) ``chosen`` sinusoids, beside a constant.
+class ChosenSinusoids:
+    """Regressions of each series on a constant and on its (series, harmonic) ``chosen`` sinusoids.
 
     Without a filter, every series' normal equations are a part of those of all the harmonics.
+    They are factored once, for any values at the (series, time) that are ``observed``.
     """
-    harmonics = np.union1d(np.flatnonzero(chosen.any(axis=0)), 0)
-    check_regression(2 * len(harmonics), x.shape[1])
-    columns = _regressors(sp, harmonics, x.shape[1])
-    places, kinds = np.nonzero(has_rows(sp, harmonics))
-    harmonic = harmonics[places]  # Of each column.
-    used = chosen[:, harmonic] | (harmonic == 0)
-    values, observed = split_missing(x)
-    moments, whole = values @ columns.T, columns @ columns.T
-    coefficients = np.zeros(used.shape)
-    for _, members in groups(map(bytes, np.packbits(np.hstack([used, observed]), axis=1))):
-        own, seen = np.flatnonzero(used[members[0]]), observed[members[0]]
-        lacking = columns[:, ~seen][own]
-        factor, failed = lapack.dpotrf(whole[own][:, own] - lacking @ lacking.T)
-        place = members[:, None], own
-        if not failed and lapack.dpocon(factor, x.shape[1])[0] > _WELL_CONDITIONED:
-            coefficients[place] = lapack.dpotrs(factor, moments[place].T)[0].T
-        else:
-            coefficients[place] = regress_through(Cascade(), x[members], columns[own]).coefficients
-    pairs = np.zeros((*chosen.shape, 2))
-    pairs[:, harmonic, kinds] = coefficients
-    return np.asarray((pairs[..., 0] - 1j * pairs[..., 1]) * chosen)
+
+    def __init__(self, observed: Array, sp: float, chosen: Array) -> None:
+        length, self._chosen = observed.shape[1], chosen
+        harmonics = np.union1d(np.flatnonzero(chosen.any(axis=0)), 0)
+        check_regression(2 * len(harmonics), length)
+        self._columns = _regressors(sp, harmonics, length)
+        places, self._kinds = np.nonzero(has_rows(sp, harmonics))
+        self._harmonics = harmonics[places]  # Of each column.
+        used = chosen[:, self._harmonics] | (self._harmonics == 0)
+        whole = self._columns @ self._columns.T
+        self._factors: list[tuple[Array, Array, Array | None]] = []
+        for _, members in groups(map(bytes, np.packbits(np.hstack([used, observed]), axis=1))):
+            own = np.flatnonzero(used[members[0]])
+            lacking = self._columns[own[:, None], np.flatnonzero(~observed[members[0]])]
+            factor, failed = lapack.dpotrf(whole[own][:, own] - lacking @ lacking.T)
+            sound = not failed and lapack.dpocon(factor, length)[0] > _WELL_CONDITIONED
+            self._factors.append((members, own, factor if sound else None))
+
+    def amplitudes(self, x: Array) -> Array:
+        """Estimate (series, harmonic) from (series, time)."""
+        moments = split_missing(x)[0] @ self._columns.T
+        coefficients = np.zeros(moments.shape)
+        for members, own, factor in self._factors:
+            place = members[:, None], own
+            if factor is None:
+                found = regress_through(Cascade(), x[members], self._columns[own])
+                coefficients[place] = found.coefficients
+            else:
+                coefficients[place] = lapack.dpotrs(factor, moments[place].T)[0].T
+        pairs = np.zeros((*self._chosen.shape, 2))
+        pairs[:, self._harmonics, self._kinds] = coefficients
+        return np.asarray((pairs[..., 0] - 1j * pairs[..., 1]) * self._chosen)
 
 
 def _least_squares(design: Array, y: Array) -> Estimate:

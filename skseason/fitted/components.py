@@ -95,7 +95,7 @@ def _split(block: Block, lengths: Array) -> Components:
         fallen = effects.aside & (y >= 0) & (y < levels)
         share = np.divide(y, levels, out=np.ones_like(y), where=fallen)
         seasonal, calendar = share * seasonal, share * calendar
-    closed = effects.idle | (effects.aside & (y == 0))
+    closed = (effects.idle & np.isnan(y)) | (effects.aside & (y == 0))
     seasonal[closed] = calendar[closed] = 0.0
 
     calm = _adjusted(block, whole - effects.calendar - pattern - effects.shifts, pattern, lengths)

@@ -88,7 +88,9 @@ def fit_with_effects(
     return fit_filters(clean, decisions, log_range(usable)), amounts
 
 
-def _estimated(batch: Scaled, plans: Sequence[Plan], earlier: Sequence[Known | None]) -> list[Known]:
+def _estimated(
+    batch: Scaled, plans: Sequence[Plan], earlier: Sequence[Known | None]
+) -> list[Known]:
     """Estimate the plans, but for those whose ``earlier`` estimate has the same premises."""
     premises = [premises_of(batch, series, plan) for series, plan in enumerate(plans)]
     found = {

@@ -1,6 +1,7 @@
 """From rows to fitted series, in batches that can be fitted apart from each other."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from skseason._typing import Array
 from skseason.decision.decision import Decision
 from skseason.effects.amounts import Amounts
 from skseason.effects.features import Features, few_enough
+from skseason.effects.holidays import with_more_dates
 from skseason.exceptions import DataError
 from skseason.filters.bank import Coefficients
 from skseason.fitted import effects
@@ -84,8 +86,13 @@ def batches_of(
 def decide(batch: Batch, options: Options) -> Decided:
     """Decide each series, unless its decision is pinned."""
     if batch.pinned is not None:
-        return Decided(list(batch.pinned), {})
+        return Decided([_with_dates(one, options) for one in batch.pinned], {})
     return decide_batch(batch.values, batch.axes, options, batch.features)
+
+
+def _with_dates(decision: Decision, options: Options) -> Decision:
+    holidays = with_more_dates(decision.holidays, options.effects.holidays)
+    return decision if holidays == decision.holidays else replace(decision, holidays=holidays)
 
 
 def without_logarithm(batch: Batch, decisions: Sequence[Decision], logged: Array) -> Array:

@@ -56,9 +56,7 @@ class FilterState:
         for batch in fitting.batches_of(names, grids, rows, pinned, features=features):
             decided = fitting.decide(batch, options)
             fitting.check_positive(batch, decided.decisions, options)
-            found.update(
-                zip(batch.places.tolist(), fitting.estimate(batch, decided), strict=True)
-            )
+            found.update(zip(batch.places.tolist(), fitting.estimate(batch, decided), strict=True))
         state = cls(tuple(found[place] for place in range(len(names))))
         if pin is None:
             warn_undecided(names, state.decisions)

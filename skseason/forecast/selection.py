@@ -42,7 +42,7 @@ def explain(z: Array, filtered: Array, raw: Array, lags: Lags, differenced: Arra
     for X, least in ((filtered, _ROUGH_FILTERED), (raw, _ROUGH_RAW)):
         white = _whitened(z, X, phi)[0]
         # The autoregression has the series' own lags already, and shrinks them.
-        usable = ~restates_the_past(white[:, -1], white[:, :-1], count(z))
+        usable = ~restates_the_past(white[:, -1], white[:, :-1], count(z), raw.mT)
         # Behind a difference, a smooth feature would pass for a drift and be extrapolated.
         usable &= (_roughness(X, z) > least) | ~differenced[:, None]
         forms.append(np.where(usable[:, None], X, 0.0))

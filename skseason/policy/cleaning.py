@@ -8,6 +8,7 @@ import numpy as np
 
 from skseason._arrays import count, extent
 from skseason._typing import Array
+from skseason.effects.candidates import Candidates, calendars_of
 from skseason.effects.dates import Dates
 from skseason.effects.effect import OUTLIER, UNSETTLED, Effect, Holidays
 from skseason.effects.estimation import estimate
@@ -52,7 +53,7 @@ def clean(
 ) -> Cleaned:
     """Find the effects of (series, time) on the scale that suits each series."""
     request = options.effects
-    given = _known_shocks(y, periods[0], dates, options)
+    given = _known_shocks(y, periods[0], dates, features, options)
     usable = _without(y, given)
     scales = choose_scales(usable, periods[0], options)
     settled = ~scales.positive  # Whether the scale is final.
@@ -101,7 +102,7 @@ def _without(y: Array, shocks: Sequence[list[Shock]]) -> Array:
 
 
 def _known_shocks(
-    y: Array, period: float, dates: Sequence[Dates], options: Options
+    y: Array, period: float, dates: Sequence[Dates], features: Features | None, options: Options
 ) -> list[list[Shock]]:
     """Return the shocks that need no search: the user's, or the runs of zeros."""
     request = options.effects
@@ -114,6 +115,11 @@ def _known_shocks(
     runs = {}
     if request.shocks and (y == 0).any():
         runs = find_zero_runs(y, period, dates)
+    if runs:  # A holiday or a feature that closes the doors will do so again.
+        events = Candidates(
+            calendars_of(y, dates, request, {}), features if request.features else None
+        )
+        runs = {i: events.unexplained_runs(i, some) for i, some in runs.items()}
     return [runs.get(series, []) for series in range(len(y))]
 
 

@@ -130,5 +130,16 @@ def ridge_root(gram: Array) -> Array:
     return np.asarray(roots)
 
 
+def ridge_solution(gram: Array, moments: Array) -> Array:
+    """Solve each Gram matrix plus the identity for its (series, column) ``moments``."""
+    solutions = np.empty(moments.shape)
+    for series, matrix in enumerate(np.add(gram, np.eye(gram.shape[-1]), order="C").mT):
+        _, solutions[series], failed = lapack.dposv(matrix, moments[series], overwrite_a=True)
+        if failed:
+            root = ridge_root(gram[series, None])[0]
+            solutions[series] = root.T @ (root @ moments[series])
+    return solutions
+
+
 def _diagonal(matrices: Array) -> Array:
     return matrices.diagonal(0, 1, 2)

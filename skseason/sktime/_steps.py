@@ -48,7 +48,8 @@ class Steps(NamedTuple):
         asked = self.asked.to_pandas()
         if not self.asked.is_relative:
             times = frame.index.get_level_values(-1)
-            if asked.isin(times).all():
+            comparable = isinstance(asked, pd.PeriodIndex) == isinstance(times, pd.PeriodIndex)
+            if comparable and asked.isin(times).all():
                 return frame[times.isin(asked)]
             return _by_position(frame, timetable.horizon(self.asked), timetable)
         if asked.dtype.kind not in "iu":

@@ -94,7 +94,8 @@ def position_of(grid: Grid | None, label: Label, last: bool = False) -> int:
     """Return the position of the step that holds a label, or the next one if none does.
 
     A label may stand for a stretch of time, as ``"2020-04"`` does. With ``last``, this returns
-    the last step that starts within or before it.
+    the last step that starts within or before it. A week's label may be its first day or its
+    last, so there it returns the last week that could.
     """
     if grid is None or grid.kind == "integer":
         if not isinstance(label, Integral):
@@ -113,6 +114,8 @@ def position_of(grid: Grid | None, label: Label, last: bool = False) -> int:
     # A daily label at noon stands for its whole date.
     into_the_day = grid.offset % grid.per_day if grid.step % grid.per_day == 0 else 0
     ticks += into_the_day if grid.clock == "wall" else 0
+    if last and grid.kind == "date" and grid.step > grid.per_day:
+        ticks += grid.step - grid.per_day
     ticks -= (ticks - grid.offset) % grid.step
     positions, is_open = grid.locate(np.array([ticks]))
     return int(positions[0]) - 1 if last and not is_open[0] else int(positions[0])

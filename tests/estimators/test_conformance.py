@@ -4,6 +4,7 @@ import pickle
 import warnings
 
 import pytest
+import sklearn
 from pandas.testing import assert_frame_equal
 from sklearn.base import BaseEstimator, clone
 from sklearn.exceptions import NotFittedError
@@ -68,9 +69,12 @@ def test_every_public_class_is_checked():
 
 @pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
 def test_scikit_learn_checks(estimator):
+    expected = dict(EXPECTED_FAILURES)
+    if isinstance(estimator, skseason.LikelihoodRatioTest) and sklearn.__version__[:4] == "1.6.":
+        expected["check_n_features_in_after_fitting"] = "it has 10 rows, and the test needs 12"
     with warnings.catch_warnings(action="ignore", category=SkseasonWarning):
         results = estimator_checks.check_estimator(
-            estimator, expected_failed_checks=EXPECTED_FAILURES, on_fail=None, on_skip=None
+            estimator, expected_failed_checks=expected, on_fail=None, on_skip=None
         )
     failed = {r["check_name"]: repr(r["exception"]) for r in results if r["status"] == "failed"}
     assert not failed, failed

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from skseason.filters.sinusoids import chosen_amplitudes
+from skseason.filters.sinusoids import ChosenSinusoids
 from tests.support import noise
 
 
@@ -14,7 +14,8 @@ def test_each_series_gets_the_regression_on_its_own_harmonics(missing):
     x[1:, missing] = np.nan
     harmonics = [[1, 2], [1, 2, 3, 4], [7]]
     chosen = np.array([np.isin(np.arange(8), some) for some in harmonics])
-    for row, some, found in zip(x, harmonics, chosen_amplitudes(x, sp, chosen), strict=True):
+    amplitudes = ChosenSinusoids(~np.isnan(x), sp, chosen).amplitudes(x)
+    for row, some, found in zip(x, harmonics, amplitudes, strict=True):
         seen = ~np.isnan(row)
         angles = 2 * np.pi / sp * np.outer(times[seen], some)
         design = np.column_stack([np.cos(angles), np.sin(angles), np.ones(seen.sum())])

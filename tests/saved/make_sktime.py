@@ -1,6 +1,7 @@
 """More sktime samples of format version 1: ``python -m tests.saved.make_sktime FOLDER``.
 
-The samples in ``sktime_v1`` were written with release 318c1cd installed, and are never rewritten.
+The samples were written with release 318c1cd installed, and are never rewritten: ``sktime_v1``
+under pandas 3, and ``sktime_v1_pandas_2`` under the oldest libraries that are supported.
 """
 
 import json
