@@ -17,11 +17,10 @@ def compiled(loop: Loop) -> Loop:
     The first call waits for every loop. Plain arithmetic on numbers compiles much faster than
     NumPy's functions do, so callers allocate the arrays. No index is checked.
     """
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Loop, njit(cache=True, **options)(loop))
+        return cast(Loop, njit(cache=True, nogil=True, error_model="numpy")(loop))
     except RuntimeError:  # Numba has found no folder for its cache.
-        return cast(Loop, njit(**options)(loop))
+        return cast(Loop, njit(nogil=True, error_model="numpy")(loop))
 
 
 def packed(array: Array, dtype: type | None = None) -> Array:

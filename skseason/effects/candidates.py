@@ -69,7 +69,7 @@ class Candidates(NamedTuple):
         """Drop the runs of zeros that events account for, as for a shop that is shut at Easter."""
         calendar = self.calendars[series]
         if calendar is not None:
-            near = calendar.values.any(axis=0) if calendar.by_day else calendar.rare
+            near = np.asarray(calendar.values.any(axis=0)) if calendar.by_day else calendar.rare
             runs = [one for one in runs if not near[one.first : one.last + 1].all()]
         if self.features is None:
             return runs

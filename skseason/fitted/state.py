@@ -1,5 +1,6 @@
 """The fitted filters of many named series, with the histories that place and invert rows."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -131,7 +132,8 @@ class FilterState:
         stops = self.known.copy()
         for place, member in enumerate(self.members):
             history = member.history
-            if np.isnan(history.pieces[-1][-1:]).any():
+            last = history.pieces[-1]
+            if len(last) and math.isnan(last[-1]):
                 observed = np.flatnonzero(~np.isnan(history.values))
                 stops[place] = history.start + observed.max(initial=0) + 1
         return self.until(stops)

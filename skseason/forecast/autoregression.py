@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from skseason._arrays import ROUNDING, chunks, count, magnitude, mean, split_missing
+from skseason._arrays import ROUNDING, chunks, count, magnitude, mean, split_missing, windows
 from skseason._typing import Array
 from skseason.forecast.lags import Lags
 
@@ -39,9 +39,9 @@ def fit(z: Array, lags: Lags, differenced: Array) -> Array:
 def one_step_errors(u: Array, phi: Array) -> Array:
     """Return ``phi(B) u`` for (series, time). A missing value counts as 0, and stays missing."""
     values, seen = split_missing(u)
-    length = u.shape[1]
-    polynomials = _polynomials(phi[:, :length])
-    errors = [np.convolve(*pair)[:length] for pair in zip(values, polynomials, strict=True)]
+    backwards = np.ascontiguousarray(_polynomials(phi[:, : u.shape[1]])[:, ::-1])
+    order = backwards.shape[1] - 1
+    errors = np.vecdot(windows(np.pad(values, ((0, 0), (order, 0))), order + 1), backwards[:, None])
     return np.where(seen, errors, np.nan)
 
 
@@ -50,9 +50,9 @@ def extend(u: Array, phi: Array, steps: int) -> Array:
     order = phi.shape[1]
     latest = split_missing(u[:, -order:])[0]
     # What the known values add to each step; the recursion then adds what the forecasts do.
-    carried = np.zeros((len(u), steps))
-    for row, past, coefficients in zip(carried, latest, phi, strict=True):
-        row[:order] = np.convolve(past, coefficients)[len(past) - 1 :][:steps]
+    carried, known = np.zeros((len(u), steps)), latest.shape[1]
+    later = windows(np.pad(phi, ((0, 0), (0, known - 1))), known)[:, :steps]
+    carried[:, :order] = np.vecdot(later, np.ascontiguousarray(latest[:, None, ::-1]))
     return _divide(carried, phi)
 
 
@@ -66,8 +66,16 @@ def _polynomials(phi: Array) -> Array:
 
 
 def _divide(x: Array, phi: Array) -> Array:
-    polynomials = _polynomials(phi[:, : x.shape[1]])
-    return np.array([lfilter([1.0], one, row) for one, row in zip(polynomials, x, strict=True)])
+    """Divide (series, step) by ``phi(B)``, in a loop over the series or the steps: the fewer."""
+    series, steps = x.shape
+    if series <= steps:
+        pairs = zip(_polynomials(phi[:, :steps]), x, strict=True)
+        return np.array([lfilter([1.0], one, row) for one, row in pairs])
+    y = x.copy()
+    for step in range(1, steps):
+        order = min(step, phi.shape[1])
+        y[:, step] += np.einsum("bl,bl->b", phi[:, :order], y[:, step - 1 :: -1][:, :order])
+    return y
 
 
 def _posterior_mean(

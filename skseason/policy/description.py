@@ -113,17 +113,17 @@ def _measure(x: Array, stops: Array, findings: Sequence[Finding], shorter: float
     moves = kinds != "deterministic"
     damping = np.array([one.damping for one in findings])
     memory = np.where(moves, np.maximum(damping, _LEAST_MEMORY), 1.0)
-    means, moments = np.empty((len(x), seasons)), np.full((len(x), 4), np.nan)
-    profiles.measure(x, stops, float(sp), memory, means, moments)
+    moments = profiles.measure(x, stops, float(sp), memory)
+    means, x[:] = moments.recent, moments.rest
 
     closed = np.isnan(means)
     spectrum = np.fft.rfft(np.where(closed, mean(means)[:, None], means))
     shares = _shares(findings, spectrum.shape[1])
     shares[kinds == "stationary", 1:] = 1.0
     profile = np.fft.irfft(spectrum * shares, seasons)
-    variance = moments[:, profiles.VARIANCE]
+    variance = moments.variance
     # What repeats of a moving pattern is the covariance from one cycle to the next.
-    repeated = variance - moments[:, profiles.NEXT_CYCLE] / 2
+    repeated = variance - moments.next_cycle / 2
     fixed = mean(np.where(closed, np.nan, profile**2))
     explained = np.where(np.isnan(repeated), fixed, repeated).clip(0, variance)
     explained[variance < ROUNDING**2] = 0.0
@@ -142,7 +142,7 @@ def _measure(x: Array, stops: Array, findings: Sequence[Finding], shorter: float
         _latest_time(trough * sp / seasons, sp, stops),
         rounded[rows, peak],
         rounded[rows, trough],
-        moments[:, profiles.LEVEL].round(12),
+        moments.level.round(12),
         explained / variance,
         change.round(6),
     )
@@ -165,13 +165,13 @@ def _joined(tuples: Sequence[tuple[float, ...]], dtype: type) -> Array:
     return np.fromiter(chain.from_iterable(tuples), dtype)
 
 
-def _step_variance(moments: Array, damping: Array) -> Array:
+def _step_variance(moments: profiles.Profiles, damping: Array) -> Array:
     """Return the variance of a season's own step from one cycle to the next.
 
     A damping tells it from the noise. An undamped filter may have been imposed, so there it is
     measured, by how the changes grow with their span.
     """
-    near, far = moments[:, profiles.NEXT_CYCLE], moments[:, profiles.LATER_CYCLE]
+    near, far = moments.next_cycle, moments.later_cycle
     implied = near * (1 - damping) ** 2 / (1 + damping**2)
     measured = np.fmin((far - near) / (profiles.LATER - 1), near)
     return np.asarray(np.fmax(np.where(damping > 0, implied, measured), 0.0))

@@ -60,9 +60,9 @@ def decide_batch(
         for rows in _blocks(recent.y):
             found = _decide_block(recent.take(rows), periods + longer, len(longer), options)
             decisions |= by_series(members[rows], found.decisions)
-            for row, one in found.known.items():
+            for row, estimate in found.known.items():
                 if uncut[rows[row]]:
-                    known[int(members[rows[row]])] = one
+                    known[int(members[rows[row]])] = estimate
     return Decided(in_order(decisions), known)
 
 

@@ -55,7 +55,7 @@ def fit_moving(
     nobs = np.maximum(count(x), 1)
     if not span:
         rho = dampings ** (1 / sp)
-        _undo_level_root(residuals[roots], packed(observed), rho)
+        _undo_level_root(residuals[roots], observed.astype(float), rho)
         # The sum of rho ** (2 t) over the rows, in a form that holds at rho = 1 too.
         decay = np.log(np.clip(rho[:, None] ** 2, 1e-300, 1 - 1e-15))
         log_determinant[roots] -= np.log(np.expm1(nobs * decay) / np.expm1(decay) / nobs)
@@ -152,21 +152,10 @@ def _filter_seasons(
                         residuals[model, i, t] -= level * gains[2, model, own, t]
 
 
-@compiled
 def _undo_level_root(residuals: Array, observed: Array, rho: Array) -> None:
     """Multiply (model, series, time) by ``(1 - rho B) / (1 - B)`` in place, and centre it."""
-    models, count, length = residuals.shape
-    for model in range(models):
-        for i in range(count):
-            past = total = nobs = 0.0
-            for t in range(length):
-                if observed[i, t]:
-                    error = residuals[model, i, t]
-                    residuals[model, i, t] = error + (1 - rho[model]) * past
-                    past += error
-                    total += residuals[model, i, t]
-                    nobs += 1
-            centre = total / nobs
-            for t in range(length):
-                if observed[i, t]:
-                    residuals[model, i, t] -= centre
+    nobs = np.maximum(observed.sum(axis=1, keepdims=True), 1)
+    for errors, share in zip(residuals, 1 - rho, strict=True):  # One at a time stays in the cache.
+        errors[:, 1:] += share * errors[:, :-1].cumsum(axis=1)
+        errors -= np.vecdot(errors, observed)[:, None] / nobs
+        errors *= observed
