@@ -32,6 +32,7 @@ EXAMPLES = {
     "gradient_boosting": ([], r"filtered.*lower +upper"),
     "two_periods": ([], r"sp='auto'.*at period 24; .* at period 168"),
 }
+SLOW = {"model_selection", "outliers"}
 
 
 def test_none_is_left_out():
@@ -39,7 +40,10 @@ def test_none_is_left_out():
     assert {path.stem for path in (ROOT / "examples").glob("*.py")} == {*EXAMPLES, *tested_apart}
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=pytest.mark.slow) if name in SLOW else name for name in EXAMPLES],
+)
 def test_example(name, tmp_path, monkeypatch, capsys):
     files, pattern = EXAMPLES[name]
     monkeypatch.setattr(sys, "argv", [name, *(str(data_path(file)) for file in files)])

@@ -110,6 +110,7 @@ def test_units(y):
     assert_same(y)
 
 
+@pytest.mark.slow
 def test_outliers_neither_make_nor_hide_a_unit_root():
     rng, pattern = np.random.default_rng(0), wave(120, 12, 10)[:, None]
     spikes = 500.0 * (rng.random((120, 200)) < 0.025)

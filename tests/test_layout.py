@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from functools import cache
 
 import pytest
 
@@ -47,12 +48,12 @@ def is_private(name):
     return name.startswith("_") and not name.endswith("_")
 
 
+@cache
 def nodes_of(package):
     paths = list((PACKAGE / package).rglob("*.py"))
     assert paths
-    for path in paths:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            yield path.relative_to(PACKAGE).as_posix(), node
+    trees = {path.relative_to(PACKAGE).as_posix(): ast.parse(path.read_bytes()) for path in paths}
+    return [(file, node) for file, tree in trees.items() for node in ast.walk(tree)]
 
 
 def imports_of(package):

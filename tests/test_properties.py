@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -72,6 +72,7 @@ def test_no_output_depends_on_a_later_value(y, model, last):
     )
 
 
+@pytest.mark.slow
 @SEEDED
 @given(
     values(),
@@ -79,6 +80,7 @@ def test_no_output_depends_on_a_later_value(y, model, last):
     st.sampled_from([1e-12, 0.3, 1e12]),
     st.sampled_from([-1e3, 1e6]),
 )
+@example(np.arange(20.0) % 7, 6.5, 0.3, 1e6)
 def test_no_decision_depends_on_the_units(y, sp, scale, shift):
     def decision(x, **options):
         return SeasonalFilter(sp, **options).fit(x).decisions_[0]

@@ -121,7 +121,7 @@ def _scale(sizes: Array) -> Array:
 def _peaks(strengths: Array, threshold: Array) -> Array:
     """Choose, as (outlier or shift, series, time), the marks of one round."""
     sizes = np.fmax(np.abs(strengths), 0.0)
-    best = sizes.max(axis=0)
+    best = sizes.max(axis=0).round(6)  # So that rounding error does not break ties.
     top = best.max(axis=1)
     chosen = np.zeros(sizes.shape, dtype=bool)
     some = np.flatnonzero(top > threshold)

@@ -26,10 +26,11 @@ _NOISY_SEASON = 2.0
 _CHANGES_FOR_A_SCALE = 7
 
 
-def tame(y: Array, sp: float) -> tuple[Array, Array]:
+def tame(y: Array, sp: float, rounding: Array | float = 0.0) -> tuple[Array, Array]:
     """Pull in values that are far from both their season's and their neighbours' level.
 
-    Returns the tamed (series, time), and the number of outliers in each.
+    Returns the tamed (series, time), and the number of outliers in each. ``rounding`` is the size
+    of the rounding error in series that were centred.
     """
     lag, outliers = round(sp), np.zeros(len(y), dtype=int)
     if y.shape[1] < 3 * lag:
@@ -40,7 +41,8 @@ def tame(y: Array, sp: float) -> tuple[Array, Array]:
     # The upper quartile survives the ties of count data better than the median does.
     scale = quantile(change, 0.75) / 1.15
     # An outlier makes a large change, and most series have none.
-    doubted = (magnitude(change) > (_OUTLYING - 1) * scale) & (scale > ROUNDING * magnitude(y))
+    doubted = magnitude(change) > (_OUTLYING - 1) * scale
+    doubted &= scale > ROUNDING * magnitude(y) + 2 * rounding
     doubted &= count(y) >= 3 * lag
     if not doubted.any():
         return y, outliers

@@ -15,7 +15,7 @@ from skseason._typing import Array
 from skseason.effects.airline import CYCLES_NEEDED, Airline
 from skseason.effects.candidates import Candidates, calendars_of
 from skseason.effects.clocks import follows_local_clock
-from skseason.effects.effect import CLOCKS, COLLAPSE, UNSETTLED
+from skseason.effects.effect import CLOCKS, COLLAPSE, SHIFT, UNSETTLED
 from skseason.effects.estimation import clock_amounts
 from skseason.effects.features import usable_features
 from skseason.effects.marks import Mark, find_marks
@@ -26,6 +26,8 @@ from skseason.effects.scaled import Plan, Scaled
 from skseason.effects.shocks import WITHIN_A_DAY, Shock, gather_shocks, masks_of, settling_of
 
 _FEWEST_VALUES = 16
+# Where more than this share of a series looks like shocks, it is the model that does not fit.
+_MOST_ASIDE = 0.6
 # The errors of hours and minutes have long tails by nature, so their shocks need more evidence.
 _HOURLY_WARINESS = 2.0
 
@@ -169,7 +171,8 @@ def _gather(batch: Scaled, model: Airline, marks: dict[int, list[Mark]]) -> dict
         period = int(batch.working_periods[series])
         year = year_of(batch.dates[series], batch.periods, period)
         kept = without_recurring(shocks, marks[series], year, period, stops[series])
-        if kept:
+        aside = sum(one.last + 1 - one.first for one in kept if one.name != SHIFT)
+        if kept and aside <= _MOST_ASIDE * stops[series]:
             found[series] = kept
     return found
 

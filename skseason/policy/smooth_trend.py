@@ -29,7 +29,7 @@ def decide_beneath_curves(
     found: dict[int, Finding] = {}
     if not smooth.all():
         rough = task.take(~smooth)
-        tamed, outliers = tame(rough.x, task.sp)
+        tamed, outliers = tame(rough.x, task.sp, rough.rounding)
         findings = decide_automatically(
             replace(rough, x=tamed), heavy_tailed[~smooth] | (outliers > 0)
         )

@@ -149,6 +149,7 @@ def test_a_dask_client_as_the_executor(client):
         assert_expected(decide(LONG, executor=executor, chunk_size=20))
 
 
+@pytest.mark.slow
 def test_a_dask_frame_stays_lazy_and_keeps_each_series_whole(client):
     def never(part):
         raise AssertionError("computed too early")

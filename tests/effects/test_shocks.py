@@ -267,3 +267,9 @@ def test_holes_bring_no_false_shocks(holes):
     y = seasonal_walk(noise(120, 300, seed=4), 12)
     y[holes] = np.nan
     assert np.mean([bool(one.effects) for one in decide(y, 12)["decision"]]) <= 0.05
+
+
+def test_a_pattern_of_another_period_is_not_set_aside_as_shocks():
+    for scale in (0.3, 1.0, 1e-12):
+        y = scale * (np.arange(88) % 4)
+        assert SeasonalFilter(6.5).fit(y).decisions_[0].status == "ok"

@@ -24,6 +24,7 @@ def test_each_takes_and_returns_axes(view):
     assert ax.has_data()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sp", [4, 52.18, 168, (7, 28), 1])
 def test_the_overview_renders_with_gaps_and_keeps_names_as_text(sp):
     y = monthly(seasonal_walk(noise(700), 4), "1950", name=r"$\notmath{$ a_b").mask(

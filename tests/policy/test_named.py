@@ -62,6 +62,7 @@ def test_with_a_trend_a_line_changes_no_verdict(name):
         assert np.mean(sloped["kind"] == "unit_root") <= 0.25
 
 
+@pytest.mark.slow
 def test_canova_hansen_holds_alpha_over_all_harmonics_and_still_finds_one_root():
     rooted = decide(noise(144, 1000), 12, test="canova_hansen")["kind"] == "unit_root"
     assert rooted.mean() < 0.05 + rate_error(0.05, 1000)

@@ -37,6 +37,7 @@ def timetables(draw):
     return draw(st.sampled_from([hours, hours, dict.fromkeys(range(7), (0, 24))]))
 
 
+@pytest.mark.slow
 @settings(max_examples=150, deadline=None, derandomize=True, database=None)
 @given(
     zone=st.sampled_from(ZONES),
