@@ -81,7 +81,10 @@ def estimate(batch: Scaled, plans: Sequence[Plan]) -> Estimates:
         one = _shock_amounts(plan, excess[series] * unit, shifts[series], unit)
         if plan.shocks:
             settling = steps_to_settle(batch.dates[series], batch.periods[0])
-            noise = _Noise(deviations[series] * unit, 1 - max(model.thetas[series], 0))
+            # A zero is never one of the level's own moves.
+            shut = batch.is_zero(series, raw[series, stops[series] - 1])
+            lasting = 0.0 if shut else 1 - max(model.thetas[series], 0.0)
+            noise = _Noise(deviations[series] * unit, lasting)
             one = _left_open(one, plan.shocks[-1], stops[series], settling, noise)
         clean[series, one.idle_at(np.arange(length))] = np.nan
         calendar = regression.calendars.get(series)

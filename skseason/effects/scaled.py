@@ -102,6 +102,11 @@ class Scaled:
         lowest = np.fmin.reduce(self.x[series]) + offset
         return offset if self.power[series] != 0 and lowest > -1e-9 else None
 
+    def is_zero(self, series: int, x: Array) -> Array:
+        """Mark the values that stand for 0, in a series that is a quantity."""
+        offset = self.from_zero(series)
+        return np.asarray(np.abs(x + (np.nan if offset is None else offset)) < 1e-9)
+
     def growth(self, series: int) -> Array:
         """Return the (time or weight, knot) by which the calendar grows with the level.
 

@@ -13,6 +13,7 @@ import numpy as np
 from skseason._arrays import count, extent
 from skseason._typing import Array
 from skseason.effects.airline import CYCLES_NEEDED, Airline
+from skseason.effects.brief import find_brief_shocks
 from skseason.effects.candidates import Candidates, calendars_of
 from skseason.effects.clocks import follows_local_clock
 from skseason.effects.effect import CLOCKS, COLLAPSE, SHIFT, UNSETTLED
@@ -43,15 +44,25 @@ def find_plans(batch: Scaled, request: Request, given: Sequence[list[Shock]]) ->
     aside, breaks = masks_of(given, batch.x.shape[1])
     batch = replace(batch, x=np.where(aside, np.nan, batch.x))
     needed = np.maximum(CYCLES_NEEDED * batch.periods[0], _FEWEST_VALUES)
-    members = np.flatnonzero(count(batch.x) >= needed)
+    searched = count(batch.x) >= needed
+    members = np.flatnonzero(searched)
     if members.size:
         found = _search(batch.take(members), request, breaks[members])
         for series, plan in zip(members.tolist(), found, strict=True):
-            shocks = sorted([*given[series], *plan.shocks], key=lambda shock: shock.first)
-            # What comes before a given shock was the last that the search saw, but is not the end.
-            earlier = [_as_ended(one) for one in shocks[:-1]]
-            plans[series] = plan._replace(shocks=(*earlier, *shocks[-1:]))
+            plans[series] = _with_given(plan, given[series])
+    if request.shocks:
+        for series in np.flatnonzero(~searched).tolist():
+            x = batch.x[series]
+            shocks = find_brief_shocks(x, batch.periods[0], batch.is_zero(series, x))
+            plans[series] = _with_given(Plan(tuple(shocks)), given[series])
     return plans
+
+
+def _with_given(plan: Plan, given: list[Shock]) -> Plan:
+    shocks = sorted([*given, *plan.shocks], key=lambda shock: shock.first)
+    # What comes before a given shock was the last that the search saw, but is not the end.
+    earlier = [_as_ended(one) for one in shocks[:-1]]
+    return plan._replace(shocks=(*earlier, *shocks[-1:]))
 
 
 def _as_ended(shock: Shock) -> Shock:
@@ -82,7 +93,9 @@ def _search(batch: Scaled, request: Request, breaks: Array) -> list[Plan]:
     if learnt:
         candidates = Candidates(calendars_of(batch.x, batch.dates, request, learnt), features)
         suspects = candidates.unexplained(marks)
-    first = _gather(batch, model, suspects) if request.shocks else {}
+    first = {}
+    if request.shocks:
+        first = _gather(batch, model, _with_their_returns(batch, model, suspects, marks))
     pvalues, shocks = _explain(batch, model, candidates, request, first, list(marks))
 
     # A real shock at the time of an event has swayed that test, so it is repeated without it.
@@ -103,6 +116,27 @@ def _search(batch: Scaled, request: Request, breaks: Array) -> list[Plan]:
             own[CLOCKS] = clocks[series]
         plans[series] = Plan(tuple(shocks.get(series, ())), own, holidays)
     return plans
+
+
+def _with_their_returns(
+    batch: Scaled, model: Airline, suspects: dict[int, list[Mark]], marks: dict[int, list[Mark]]
+) -> dict[int, list[Mark]]:
+    """Add the marks at events that end a suspect's stretch, as Christmas ends the rush before it.
+
+    Were the event to explain those, the rush would be left as a lasting shift.
+    """
+    starts = {series: {one.time for one in some if one.shift} for series, some in suspects.items()}
+    doubted = {i: marks[i] for i, some in suspects.items() if starts[i] and some != marks[i]}
+    found = dict(suspects)
+    for series, shocks in _gather(batch, model, doubted).items():
+        spans = [
+            range(one.first, one.last + 2)
+            for one in shocks
+            if one.name == COLLAPSE and starts[series] & {one.first, one.last + 1}
+        ]
+        within = {mark for mark in marks[series] if any(mark.time in span for span in spans)}
+        found[series] = sorted({*suspects[series], *within})
+    return found
 
 
 def _explain(

@@ -19,6 +19,7 @@ from skseason.fitted.member import History, Member
 from skseason.fitted.windows import Windows
 from skseason.policy.many_series import Decided, decide_batch
 from skseason.policy.options import Options
+from skseason.policy.pooled_pattern import is_borrowed
 from skseason.timeline.axis import Axis, axes_of
 from skseason.timeline.grid import Grid
 from skseason.timeline.rows import Rows
@@ -85,9 +86,21 @@ def batches_of(
 
 def decide(batch: Batch, options: Options) -> Decided:
     """Decide each series, unless its decision is pinned."""
-    if batch.pinned is not None:
-        return Decided([_with_dates(one, options) for one in batch.pinned], {})
-    return decide_batch(batch.values, batch.axes, options, batch.features)
+    if batch.pinned is None:
+        return decide_batch(batch.values, batch.axes, options, batch.features)
+    decisions = [_with_dates(one, options) for one in batch.pinned]
+    # A borrowed pattern is not in the decision, and a series under one cycle cannot show it.
+    lacking = [
+        series
+        for series, one in enumerate(decisions)
+        if is_borrowed(one) and batch.known[series] < one.parts[0].sp
+    ]
+    if lacking:
+        axes = axes_of([batch.grids[series] for series in lacking], batch.origin[lacking])
+        afresh = decide_batch(batch.values[lacking], axes, options).decisions
+        for series, decision in zip(lacking, afresh, strict=True):
+            decisions[series] = decision
+    return Decided(decisions, {})
 
 
 def _with_dates(decision: Decision, options: Options) -> Decision:

@@ -1,5 +1,6 @@
 """Decisions that the user passes in place of the tests."""
 
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -7,8 +8,9 @@ import pandas as pd
 
 from skseason._parameters import is_sequence, refuse
 from skseason.decision.decision import Decision
-from skseason.exceptions import ParameterError
+from skseason.exceptions import ParameterError, UndecidedWarning
 from skseason.policy.options import Options
+from skseason.policy.pooled_pattern import is_borrowed
 
 One: TypeAlias = Decision | str
 Pin: TypeAlias = One | Sequence[One] | Mapping[Hashable, One] | pd.Series | pd.DataFrame | None
@@ -30,6 +32,13 @@ def pinned_decisions(
     if len(listed) not in (1, len(names)) or not all(isinstance(one, One) for one in listed):
         refuse("decision", f"a Decision or its JSON, or one for each of {len(names)} series", pin)
     found = [Decision.from_json(one) if isinstance(one, str) else one for one in listed]
+    if any(map(is_borrowed, found)):
+        warnings.warn(
+            "Some pinned decisions borrowed their group's pattern, and do not hold it. Those "
+            "series now rest on their own rows. To borrow again, fit with pool and no decision.",
+            UndecidedWarning,
+            stacklevel=4,
+        )
     return found if len(found) == len(names) else found * len(names)
 
 

@@ -21,6 +21,8 @@ _LATEST_ROWS = 50_000
 # A drift keeps half of its size where its squared t statistic is this. A drift over some days or
 # weeks is mostly a passing spell, as of weather, so hours need far more.
 _DRIFT_DOUBT, _HOURLY_DRIFT_DOUBT = 1.5, 25.0
+# In steps below a month, a launch or an opening can pass for a drift long after it is over.
+_MONTHS = 12
 # However persistent the errors look, the mean is no worse known than this allows.
 _LEAST_REVERSION = 0.05
 # With nothing else to go by, this share of the squared changes is taken for noise.
@@ -104,6 +106,8 @@ def _future_mean(z: Array, errors: Array, phi: Array, roots: Array, sp: float) -
     """
     nobs = np.maximum(count(z), 1)
     level = recent_mean(z, nobs)
+    if _MONTHS % sp:
+        level = np.where(roots == 1, _still_going(z, level), level)
     size = magnitude(z) + np.finfo(float).tiny
     reversion = np.maximum(1 - phi.sum(axis=1), _LEAST_REVERSION)
     doubt = mean((errors / size[:, None]) ** 2) / reversion**2 / nobs
@@ -111,3 +115,10 @@ def _future_mean(z: Array, errors: Array, phi: Array, roots: Array, sp: float) -
     signal = (level / size) ** 2
     kept = np.divide(signal, signal + doubt, out=np.zeros(len(z)), where=signal > 0)
     return np.asarray(level * np.select([roots == 0, roots == 1], [1.0, kept], 0.0))
+
+
+def _still_going(z: Array, drift: Array) -> Array:
+    """Keep as much of a drift as the later half of the history shows too."""
+    is_later = np.cumsum(~np.isnan(z), axis=1) > count(z)[:, None] / 2
+    later = mean(np.where(is_later, z, np.nan))
+    return np.asarray(np.clip(later, np.minimum(drift, 0), np.maximum(drift, 0)))

@@ -32,6 +32,7 @@ _STRENGTH_DOUBT = 0.2
 _NOISE_PRIOR = 4
 # Patterns are lent as shares of the level, unless they are this much more alike in plain units.
 _CLEARLY_ALIKE = 0.7
+_BORROWS = "The series is too short to be tested, and borrows the pattern of its group"
 
 
 class Shown(NamedTuple):
@@ -122,10 +123,7 @@ def with_pattern(decision: Decision, group: GroupPattern, alpha: float) -> Decis
     fixed = replace(
         first, sinusoids=harmonics, shrinkage=(1.0,) * len(harmonics), kind="deterministic"
     )
-    reason = (
-        f"The series is too short to be tested, and borrows the pattern of its group of "
-        f"{group.members}."
-    )
+    reason = f"{_BORROWS} of {group.members}."
     evidence = decision.evidence
     if first.status == "ok":
         reason = (
@@ -137,6 +135,11 @@ def with_pattern(decision: Decision, group: GroupPattern, alpha: float) -> Decis
         evidence += (Evidence("pooled F", null, statistic, pvalue, level=alpha),)
     parts = (fixed, *decision.parts[1:])
     return replace(decision, parts=parts, D=1, reason=reason, evidence=evidence)
+
+
+def is_borrowed(decision: Decision) -> bool:
+    """Say whether a series that was too short for the tests took its group's pattern."""
+    return decision.reason.startswith(_BORROWS)
 
 
 def _moving_average(y: Array, span: int) -> Array:

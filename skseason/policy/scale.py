@@ -11,6 +11,7 @@ from skseason.regression.terms import Terms
 from skseason.stats.likelihood.damping import BOUNDARY_MARGIN
 
 _FEWEST_CYCLES = 3
+_MOST_ZEROS = 0.05
 # Logarithms turn a drift into exponential growth, which forecasts badly unless it is real. So
 # they must leave a tenth of the misfit that roots do, in the swing and in the level's path.
 _LOG_MISFIT = 0.1
@@ -33,16 +34,19 @@ def choose_scales(y: Array, sp: float, options: Options) -> Scales:
     """Take logarithms if the user asks, or else the scale on which the swing is steady."""
     positive = np.asarray(~(y <= 0).any(axis=1))
     scales = Scales(np.ones(len(y)), np.full(len(y), np.nan), positive)
-    tried = positive & (count(y) > _FEWEST_CYCLES * sp)
+    # A few closed days have a square root. Roots of intermittent counts would be forecast too low.
+    zeros = (y == 0).sum(axis=1)
+    tried = ~(y < 0).any(axis=1) & (zeros <= _MOST_ZEROS * count(y))
+    tried &= count(y) - zeros > _FEWEST_CYCLES * sp
     if options.multiplicative:
         scales.power[positive & (count(y) > 0)] = 0.0
     elif is_chosen(sp, options) and tried.any():
-        scales.power[tried], scales.ratio[tried] = _choose_power(y[tried], sp)
+        scales.power[tried], scales.ratio[tried] = _choose_power(y[tried], sp, positive[tried])
     return scales
 
 
-def _choose_power(y: Array, sp: float) -> tuple[Array, Array]:
-    """Return the power for each positive series, and the likelihood ratio against 1.
+def _choose_power(y: Array, sp: float, positive: Array) -> tuple[Array, Array]:
+    """Return the power for each series, and the likelihood ratio against 1.
 
     Under power ``p`` a cycle's swing is proportional to its level to the power ``1 - p``.
     """
@@ -57,7 +61,7 @@ def _choose_power(y: Array, sp: float) -> tuple[Array, Array]:
     cycles = usable.sum(axis=1)
     variance = mean((misfit - mean(misfit)[..., None]) ** 2) + 1e-12
     plain, root, log = np.where(cycles >= _FEWEST_CYCLES, (cycles - 1) * np.log(variance), 0.0)
-    logged = variance[2] < _LOG_MISFIT * variance[1]
+    logged = positive & (variance[2] < _LOG_MISFIT * variance[1])
     if logged.any():
         logged &= _straighter_in_logs(level)
     power = np.where(plain - root > BOUNDARY_MARGIN, np.where(logged, 0.0, 0.5), 1.0)

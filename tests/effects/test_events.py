@@ -52,6 +52,22 @@ def test_holidays_without_sales_are_forecast_at_zero():
     assert "unsettled change" not in effects_of(y[:"2017-12-25"], calendar="US")
 
 
+@pytest.mark.parametrize("calendar", ["auto", "US"])
+def test_a_growing_shop_shuts_at_christmas_again(calendar):
+    y = daily(2180) * np.geomspace(1, 4, 2180)
+    y[(y.index.month == 12) & (y.index.day == 25)] = 0.0
+    assert decided(y, calendar=calendar).power == 0.5
+    assert ahead(y, 7, calendar=calendar)["2020-12-25"] < 0.02 * y[-7:].mean()
+
+
+def test_a_rush_that_ends_at_the_first_christmas_is_no_lasting_shift():
+    y = daily(200, "2023-06-18")
+    y["2023-12-15":"2023-12-24"] *= 1.5
+    y["2023-12-25"] = 0.0
+    assert "level shift" not in effects_of(y, calendar="US")
+    assert ahead(y, 7, calendar="US").mean() == pytest.approx(WEEK.mean(), rel=0.05)
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(("length", "factor"), [(7, 2.0), (14, 1.1)])
 def test_a_flag_for_long_promotions_is_kept(length, factor, seed):

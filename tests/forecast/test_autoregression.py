@@ -42,6 +42,8 @@ def test_forecasts_follow_the_recursion(length):
     for _ in range(30):
         path.append(phi[0] @ path[:-14:-1])
     assert_allclose(autoregression.extend(u, phi, 30)[0], path[-30:], atol=1e-12)
+    many = autoregression.extend(u.repeat(40, axis=0), phi.repeat(40, axis=0), 30)
+    assert_allclose(many[-1], path[-30:], atol=1e-12)
 
 
 def test_an_explosive_series_gets_no_explosive_root():
