@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import label, maximum_filter1d
 
-from skseason._arrays import extent, groups
+from skseason._arrays import count, extent, groups
 from skseason._typing import Array
 from skseason.effects.calendar import Columns, calendar_columns, has_calendar
 from skseason.effects.dates import Dates
-from skseason.effects.effect import COLLAPSE, FEATURE
+from skseason.effects.effect import COLLAPSE, FEATURE, LAUNCH
 from skseason.effects.features import Features, rare_times
 from skseason.effects.marks import Mark
 from skseason.effects.request import Request
@@ -65,12 +65,16 @@ class Candidates(NamedTuple):
         times = np.concatenate([np.arange(max(one.first - 1, 0), one.last + 1) for one in shocks])
         return bool(self._at_events(series, times).any())
 
-    def unexplained_runs(self, series: int, runs: list[Shock]) -> list[Shock]:
+    def unexplained_runs(self, series: int, runs: list[Shock], y: Array) -> list[Shock]:
         """Drop the runs of zeros that events account for, as for a shop that is shut at Easter."""
         calendar = self.calendars[series]
         if calendar is not None:
-            near = np.asarray(calendar.values.any(axis=0)) if calendar.by_day else calendar.rare
-            runs = [one for one in runs if not near[one.first : one.last + 1].all()]
+            shut = _around_closed_days(calendar, y)
+            runs = [
+                one
+                for one in runs
+                if one.name == LAUNCH or not shut[one.first : one.last + 1].all()
+            ]
         if self.features is None:
             return runs
         on = rare_times(self.features.values[series])
@@ -120,3 +124,13 @@ class Candidates(NamedTuple):
         if self.features is not None:
             events |= rare_times(self.features.values[series])[times]
         return events
+
+
+def _around_closed_days(calendar: Columns, y: Array) -> Array:
+    """Mark the times that belong to a holiday on which the series is mostly 0."""
+    shut, cores = np.zeros(len(y), dtype=bool), np.array([term.core for term in calendar.terms])
+    for _, columns in groups(term.effect for term in calendar.terms):
+        own = y[calendar.values[columns[cores[columns]]].any(axis=0)]
+        if 2 * np.count_nonzero(own == 0) > count(own):
+            shut |= calendar.values[columns].any(axis=0)
+    return shut

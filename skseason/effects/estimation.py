@@ -25,6 +25,7 @@ _REACH = 1.5
 _ACCIDENT = 8.0
 # A drift is carried one step beyond the ends for this many values that it rests on.
 _VALUES_FOR_A_STEP = 3
+_FOR_A_LEVEL = 5  # Values.
 # An accident seldom lands near the level from before a shift, so that is followed this far at once.
 _NEAR, _RECOVERED = 0.3, 0.85
 
@@ -119,6 +120,13 @@ def _held_at_the_ends(filled: Array, observed: Array, sp: float) -> Array:
         lag = period if nobs[series] >= period else 1
         held[series, times < first] = filled[series, first + (times[times < first] - first) % lag]
         held[series, times > last] = filled[series, last - (last - times[times > last]) % lag]
+        if lag > 1 and not reach[series] and last - first >= lag:
+            # The cycle that is repeated is moved to the level at that end.
+            changes = (
+                filled[series, first + lag : last + 1] - filled[series, first : last + 1 - lag]
+            )
+            held[series, times < first] -= np.median(changes[:_FOR_A_LEVEL])
+            held[series, times > last] += np.median(changes[-_FOR_A_LEVEL:])
     return held
 
 

@@ -4,7 +4,7 @@ Shocks hide a calendar, and a calendar looks like shocks. So the calendar is tes
 shocks, except those that it might explain, and then the shocks are sought afresh in what it leaves.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -50,12 +50,21 @@ def find_plans(batch: Scaled, request: Request, given: Sequence[list[Shock]]) ->
         found = _search(batch.take(members), request, breaks[members])
         for series, plan in zip(members.tolist(), found, strict=True):
             plans[series] = _with_given(plan, given[series])
-    if request.shocks:
-        for series in np.flatnonzero(~searched).tolist():
-            x = batch.x[series]
-            shocks = find_brief_shocks(x, batch.periods[0], batch.is_zero(series, x))
-            plans[series] = _with_given(Plan(tuple(shocks)), given[series])
+    # Features cannot be tested on so few values, and may explain any of them.
+    if request.shocks and batch.features is None and not searched.all():
+        members = np.flatnonzero(~searched)
+        for series, shocks in zip(members, _brief(batch.take(members), request), strict=True):
+            plans[series] = _with_given(Plan(shocks), given[series])
     return plans
+
+
+def _brief(batch: Scaled, request: Request) -> Iterator[tuple[Shock, ...]]:
+    events = Candidates(calendars_of(batch.x, batch.dates, request, {}), None)
+    for series, x in enumerate(batch.x):
+        shocks = find_brief_shocks(x, batch.periods[0], batch.is_zero(series, x))
+        if request.holidays:
+            shocks = [one for one in shocks if not events.meets_an_event(series, [one])]
+        yield tuple(shocks)
 
 
 def _with_given(plan: Plan, given: list[Shock]) -> Plan:

@@ -19,7 +19,7 @@ _ANNIHILATED = 1e-14
 ROUNDS = 3
 _FEWEST_DOF = 8
 _COLLINEAR = 0.9  # A squared correlation.
-_BEYOND_SUNDAY = 1.5  # In ways from the day's usual level to a Sunday's.
+_BEYOND_SUNDAY, _WILD = 1.5, 3.0  # In ways from the day's usual level to a Sunday's.
 
 
 class Equations(NamedTuple):
@@ -162,6 +162,18 @@ def shrunken(
     also share a common part, so that a weak one leans on the others.
     """
     kept = kept & ~_unlike_a_sunday(equations, terms)
+    coefficients = _shrunken(equations, terms, kept, rounds)
+    # Two shapes can fit a few odd days exactly, by going far beyond Sunday or away from it.
+    wild = np.equal([term.shape for term in terms], LIKE_SUNDAY) & (np.abs(coefficients) > _WILD)
+    some = np.flatnonzero(wild.any(axis=1))
+    if some.size:
+        alike = membership([(term.effect, term.shape) for term in terms])
+        rest = kept[some] & (wild[some] @ alike @ alike.T == 0)
+        coefficients[some] = _shrunken(equations.take(some), terms, rest, rounds)
+    return coefficients
+
+
+def _shrunken(equations: Equations, terms: Sequence[Term], kept: Array, rounds: int) -> Array:
     # The cost is cubic in the columns, so those that no series uses are left out.
     needed = np.flatnonzero((kept & (equations.errors > 0)).any(axis=0))
     if not needed.size:
@@ -177,17 +189,28 @@ def shrunken(
     used = wider.errors > 0
     information = np.diagonal(wider.gram, axis1=1, axis2=2) @ together
     variances = _WIDE**2 * (used @ together) / np.maximum(information, 1e-300)
-    priors = used * np.sqrt(variances @ together.T)
+    widest = _widest(wider, [shape for _, shape, _, _ in keys])
+    priors = used * np.minimum(np.sqrt(variances @ together.T), widest)
     for _ in range(rounds):
         posterior = wider.solve(priors)
         squares = (posterior.mean * priors) ** 2 @ together / posterior.variance[:, None]
         variances = squares / np.maximum(posterior.determined @ together, 1e-9)
-        priors = used * np.sqrt(variances @ together.T)
+        priors = used * np.minimum(np.sqrt(variances @ together.T), widest)
 
     own, shared = np.split(wider.coefficients(priors), [len(terms)], axis=1)
     coefficients = np.zeros(kept.shape)
     coefficients[:, needed] = chosen * (own + shared @ common.T)
     return coefficients
+
+
+def _widest(equations: Equations, shapes: Sequence[int]) -> Array:
+    """Return the widest prior of each (series, column).
+
+    Between like days the way to a Sunday is noise. Hundreds of such ways might fit one holiday,
+    and would wreck its forecast on another weekday.
+    """
+    deviation = np.sqrt(equations.squares / np.maximum(equations.nobs, 1))[:, None]
+    return np.where(np.equal(shapes, LIKE_SUNDAY), _BEYOND_SUNDAY / (deviation + 1e-300), np.inf)
 
 
 def _unlike_a_sunday(equations: Equations, terms: Sequence[Term]) -> Array:

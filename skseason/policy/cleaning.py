@@ -115,11 +115,12 @@ def _known_shocks(
     runs = {}
     if request.shocks and (y == 0).any():
         runs = find_zero_runs(y, period, dates)
-    if runs:  # A holiday or a feature that closes the doors will do so again.
+    # A holiday or a feature that closes the doors will do so again. But zeros have no logarithm.
+    if runs and not options.multiplicative:
         events = Candidates(
             calendars_of(y, dates, request, {}), features if request.features else None
         )
-        runs = {i: events.unexplained_runs(i, some) for i, some in runs.items()}
+        runs = {i: events.unexplained_runs(i, some, y[i]) for i, some in runs.items()}
     return [runs.get(series, []) for series in range(len(y))]
 
 

@@ -35,6 +35,23 @@ def test_a_shop_that_shuts_for_easter_shuts_again():
     assert_allclose(ahead(y[TRAIN], 100, calendar="AU-VIC")[shut[-4:]], 0, atol=5)
 
 
+@pytest.mark.parametrize("left", [0.0, 5.0])
+@pytest.mark.parametrize("seed", range(3))
+def test_one_closure_over_a_holiday_does_not_wreck_the_next(seed, left):
+    days = pd.date_range("2021", "2023-12-31")
+    y = pd.Series(np.where(days.day_of_week == 2, 140, 100) + 2 * noise(1095, seed=seed), days)
+    y["2022-07-03":"2022-07-05"] = left
+    forecast = ahead(y, 200, calendar="US")
+    assert 50 < forecast.min() < forecast.max() < 150
+
+
+def test_zeros_at_a_holiday_may_be_a_launch_and_have_no_logarithm():
+    y = daily(800, "2021-12-23")
+    y[:"2022-01-02"] = y["2022-12-24":"2022-12-26"] = y["2023-12-24":"2023-12-26"] = 0.0
+    assert "launch" in effects_of(y, calendar="US")
+    assert decided(y["2023":], calendar="US", multiplicative=True).power == 0
+
+
 def test_closures_on_the_users_dates_or_flags_are_forecast():
     y, shut = daily(1110), runs(["2015-03-10", "2016-08-03", "2017-05-20", "2018-01-02"], 7)
     y[shut] = 0.0

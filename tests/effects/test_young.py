@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose
 
 from skseason import PanelFilter
 from skseason.exceptions import UndecidedWarning
+from skseason.sktime import SeasonalForecaster
 from tests.effects.support import WEEK, ahead, daily, decided, effects_of
-from tests.support import noise
+from tests.support import monthly, noise
 
 pytestmark = pytest.mark.filterwarnings("ignore::skseason.exceptions.UndecidedWarning")
 
@@ -28,6 +29,26 @@ def test_a_stock_out_in_the_second_year_is_not_forecast_to_last(zeros):
     y.iloc[zeros] = 0.0
     assert len(decided(y).effects) == 1
     assert (ahead(y, 13) - year(73)[60:]).abs().mean() < 50
+
+
+@pytest.mark.parametrize(("sp", "length", "rate"), [(12, 24, 0.1), (12, 24, 0.2), (52, 80, 0.04)])
+def test_fast_growth_is_not_set_aside_as_a_last_shock(sp, length, rate):
+    Y = 10 * (1 + rate) ** np.arange(length)[:, None] * (1 + 0.03 * noise(length, 40))
+    forecasts = SeasonalForecaster(sp=sp).fit(Y).predict([1])
+    assert (forecasts > 0.8 * 10 * (1 + rate) ** (length - 1)).all()
+
+
+@pytest.mark.parametrize("length", [60, 100, 140])
+def test_a_last_zero_is_not_followed_after_growth(length):
+    y = weekly(length) + 8 * np.arange(length)
+    y.iloc[-1] = 0.0
+    assert ahead(y, 1).item() == pytest.approx(year(length + 1)[-1] + 8 * length, rel=0.15)
+
+
+def test_the_spikes_of_a_flag_are_left_to_the_model():
+    flag = 1.0 * np.isin(np.arange(31), [4, 13, 21, 30])
+    y, X = monthly(100 + 60 * flag + 2 * noise(31)), monthly(flag, name="promotion").to_frame()
+    assert SeasonalForecaster().fit(y[:30], X[:30]).predict([1], X).item() > 150
 
 
 def test_a_large_first_order_is_not_the_level():
