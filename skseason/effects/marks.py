@@ -29,6 +29,8 @@ _MOST_CYCLES = 20
 # After that many cycles, or this many steps, a shock's echoes hold under 1% of its evidence.
 _SHORTEST_ECHO = 140
 _LAGS = 2  # Of the model's autoregression.
+_LASTING_CYCLE = 0.25  # The lags leave less than this share of its variance.
+_SLOW_CYCLE = 0.5  # From this correlation with the step before, the level joins its ends.
 _NORMAL_MEDIAN, _NORMAL_70 = 0.6745, 1.036
 _ROUNDING = 1e-7
 # The scale of a series without noise, in its standard deviations.
@@ -179,7 +181,22 @@ def _check_exactly(
     strengths[kind, series, near[marks, place]] = exact[marks, best]
     # The first cycle starts the filters, and with lags they fit it poorly.
     needed = threshold[series] * np.where(times <= model.periods[series], 2, 1)
+    needed = np.maximum(needed, threshold[series] * _at_seams(model, series, times))
     chosen[kind, series, near[marks, place]] = np.abs(exact[marks, best]) > needed
+
+
+def _at_seams(model: Airline, series: Array, times: Array) -> Array:
+    """Return how much wider the scores spread where one cycle joins the next, or else 1.
+
+    The filters learn a lasting cycle of the lags as a pattern, whose two ends do not meet.
+    """
+    first, second = model.phi[series].T
+    correlation = first / (1 - second)
+    lasting = (1 - second**2) * (1 - correlation**2) < _LASTING_CYCLE
+    periods, age = model.periods[series], times - model.observed.argmax(axis=1)[series]
+    cycles, into = np.divmod(age + _LAGS, periods)
+    at_seam = lasting & (correlation < _SLOW_CYCLE) & (into <= 2 * _LAGS + 1)
+    return np.where(at_seam, np.sqrt(1 + periods / 2 / np.maximum(cycles, 1)), 1.0)
 
 
 def _exact_scores(model: Airline, errors: Array, series: Array, near: Array, width: int) -> Array:

@@ -273,3 +273,10 @@ def test_a_pattern_of_another_period_is_not_set_aside_as_shocks():
     for scale in (0.3, 1.0, 1e-12):
         y = scale * (np.arange(88) % 4)
         assert SeasonalFilter(6.5).fit(y).decisions_[0].status == "ok"
+
+
+@pytest.mark.parametrize("polynomial", [[1, 1], [1, 0, 1]], ids=["1 + B", "1 + B^2"])
+def test_a_root_at_one_harmonic_makes_no_shocks_where_the_cycles_join(polynomial):
+    table = decide(autoregress(noise(520, 100), polynomial), 52)
+    # The search allows 1%, and the allowance is three standard errors.
+    assert np.mean([bool(one.effects) for one in table["decision"]]) <= 0.04
