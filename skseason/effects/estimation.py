@@ -8,7 +8,6 @@ import numpy as np
 
 from skseason._arrays import extent, groups, membership
 from skseason._typing import Array
-from skseason.effects import selection
 from skseason.effects.airline import Airline
 from skseason.effects.amounts import FOREVER, UNSEEN, Amounts, CalendarAmounts, ClockAmounts
 from skseason.effects.calendar import PLAIN, Columns, calendar_columns, has_calendar
@@ -17,7 +16,9 @@ from skseason.effects.design import Design, designs
 from skseason.effects.effect import CLOCKS, DISCONTINUATION, FEATURE, LAUNCH, SHIFT, UNSETTLED
 from skseason.effects.features import standardized
 from skseason.effects.scaled import Plan, Scaled
+from skseason.effects.selection import Equations
 from skseason.effects.shocks import LONGEST_SHARE, Shock, masks_of, shift_sizes, steps_to_settle
+from skseason.effects.shrinkage import shrunken
 
 # A 90% band that is this many of the doubt's deviations wide reaches the other reading.
 _REACH = 1.5
@@ -192,10 +193,10 @@ def _regress(batch: Scaled, model: Airline, plans: Sequence[Plan]) -> _Regressio
         features, spreads = standardized(some.features.values, ~np.isnan(some.x))
     for design in designs(some, calendars, features):
         rows, terms = design.members, design.terms
-        equations = selection.Equations.of(some.x[rows], design.values, model.take(rows))
+        equations = Equations.of(some.x[rows], design.values, model.take(rows))
         names = [term.effect for term in terms]
         kept = np.array([[name in plans[i].regressors for name in names] for i in members[rows]])
-        coefficients = selection.shrunken(equations, terms, kept)
+        coefficients = shrunken(equations, terms, kept)
         by_effect = (coefficients[:, None] * membership(names).T) @ design.values
         found.amounts[members[rows]] = by_effect.sum(axis=1)
         by_effect *= model.observed[rows, None]

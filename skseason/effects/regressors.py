@@ -13,7 +13,8 @@ from skseason.effects.design import designs
 from skseason.effects.effect import FEATURE
 from skseason.effects.request import Request
 from skseason.effects.scaled import Scaled
-from skseason.effects.selection import ROUNDS, Equations, Tests, shrunken
+from skseason.effects.selection import Equations, Tests
+from skseason.effects.shrinkage import ROUNDS, shrunken
 
 # The chance that a series gets an effect that it lacks. Holidays and features that the user passes
 # are expected, so they need less evidence than what is tried on every dated series.

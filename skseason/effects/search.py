@@ -53,7 +53,8 @@ def find_plans(batch: Scaled, request: Request, given: Sequence[list[Shock]]) ->
     # Features cannot be tested on so few values, and may explain any of them.
     if request.shocks and batch.features is None and not searched.all():
         members = np.flatnonzero(~searched)
-        for series, shocks in zip(members, _brief(batch.take(members), request), strict=True):
+        brief = _brief(batch.take(members), request)
+        for series, shocks in zip(members.tolist(), brief, strict=True):
             plans[series] = _with_given(Plan(shocks), given[series])
     return plans
 
