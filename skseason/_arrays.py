@@ -53,15 +53,23 @@ def _keep_heap() -> None:
     np.empty(3_500_000)
 
 
+def _all(flags: Array) -> bool:
+    """Do what ``flags.all()`` does, at a fifth of its overhead."""
+    return bool(np.count_nonzero(flags) == flags.size)
+
+
 def split_missing(y: Array) -> tuple[Array, Array]:
     """Return ``y`` with zeros for its missing values, and the mask of the observed ones."""
     observed = y == y
-    return (y if observed.all() else np.where(observed, y, 0.0)), observed
+    return (y if _all(observed) else np.where(observed, y, 0.0)), observed
 
 
 def count(y: Array) -> Array:
     """Count the observed values along the last axis."""
-    return np.asarray((y == y).sum(axis=-1))
+    observed = y == y
+    if _all(observed):
+        return np.full(y.shape[:-1], y.shape[-1])
+    return np.asarray(observed.sum(axis=-1))
 
 
 def count_gaps(y: Array) -> Array:
@@ -73,9 +81,10 @@ def count_gaps(y: Array) -> Array:
 
 def mean(y: Array) -> Array:
     """Average the observed values along the last axis, giving 0 where there are none."""
+    totals = np.add.reduce(y, axis=-1)
+    if _all(totals == totals):
+        return np.asarray(totals / max(y.shape[-1], 1))
     values, observed = split_missing(y)
-    if values is y:
-        return np.asarray(y.sum(axis=-1) / max(y.shape[-1], 1))
     return np.asarray(values.sum(axis=-1) / np.maximum(observed.sum(axis=-1), 1))
 
 
@@ -96,7 +105,7 @@ def quantile(y: Array, level: float) -> Array:
 def extent(y: Array) -> tuple[Array, Array]:
     """Return where each series' observed values start and stop; both 0 where it has none."""
     observed = y == y
-    if observed.all():
+    if _all(observed):
         return np.zeros(len(y), dtype=int), np.full(len(y), y.shape[1])
     stop = y.shape[1] - observed[:, ::-1].argmax(axis=1)
     return observed.argmax(axis=1), np.where(observed.any(axis=1), stop, 0)

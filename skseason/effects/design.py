@@ -13,7 +13,7 @@ from skseason.effects.effect import FEATURE
 from skseason.effects.scaled import Scaled
 from skseason.effects.week import holiday_shapes, week_slots
 
-_VALUES_AT_ONCE = 2_000_000
+_VALUES_AT_ONCE = 150_000  # So that the columns stay in the cache.
 
 
 class Design(NamedTuple):

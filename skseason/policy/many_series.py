@@ -24,8 +24,8 @@ from skseason.policy.scale import is_chosen
 from skseason.policy.several_periods import decide_periods
 from skseason.policy.task import by_series, in_order
 
-# Enough to hide NumPy's overhead. More would spill the dozen models of the policy out of cache.
-_VALUES_AT_ONCE = 80_000
+# Enough to hide the overhead of the steps that only a few series reach.
+_VALUES_AT_ONCE = 300_000
 _NOT_POSITIVE = "multiplicative=True needs positive values. Use multiplicative='auto' or False."
 
 

@@ -1,6 +1,8 @@
 """Deciding one period: which procedure each series of a batch goes through."""
 
-from skseason._arrays import standardize
+import numpy as np
+
+from skseason._arrays import count, standardize
 from skseason._typing import Array
 from skseason.policy.finding import Finding, Ground
 from skseason.policy.given_roots import follow_user
@@ -11,6 +13,8 @@ from skseason.policy.short import decide_short, too_short
 from skseason.policy.smooth_trend import decide_beneath_curves
 from skseason.policy.steps.pattern import find_pattern
 from skseason.policy.task import Task, by_series, in_order, others
+
+_VALUES_APART = 60_000
 
 
 def decide_period(
@@ -32,11 +36,17 @@ def decide_period(
     short, testable = noisy[is_short], noisy[~is_short]
     if short.size:
         found |= by_series(short, decide_short(task.take(short)))
-    if testable.size:
-        found |= by_series(
-            testable, _test(task.take(testable), y[testable], heavy_tailed[testable])
-        )
+    for members in _by_gaps(y, testable):
+        found |= by_series(members, _test(task.take(members), y[members], heavy_tailed[members]))
     return in_order(found)
+
+
+def _by_gaps(y: Array, members: Array) -> list[Array]:
+    """Part the unbroken series from the others, if they are many: one gap slows a whole batch."""
+    unbroken = count(y)[members] == y.shape[1]
+    enough = np.count_nonzero(unbroken) * y.shape[1] >= _VALUES_APART
+    parts = [members[unbroken], members[~unbroken]] if enough else [members]
+    return [part for part in parts if part.size]
 
 
 def _test(task: Task, y: Array, heavy_tailed: Array) -> list[Finding]:
