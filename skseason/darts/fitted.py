@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from numbers import Real
+from typing import Any, cast
 
 import numpy as np
 from darts import TimeSeries
@@ -69,7 +70,7 @@ class FittedSeries:
         """Say whether all of the series have fitted names. ``placed`` ones have a ``series_idx``.
 
         Scaling static covariates changes most of them, and may give one series another's. Then
-        none can be trusted. A stranger among fitted names, or other text, is another series.
+        none can be trusted. A stranger among fitted names, or with another id, is another series.
         """
         strangers = [one for one in listed if _mark(one) not in self._counts]
         if not strangers or placed or not any(self.statics):
@@ -78,12 +79,24 @@ class FittedSeries:
         other_text = any(
             isinstance(one, str) and one not in self._static_values for one in covariates
         )
-        if other_text or 2 * len(strangers) <= len(listed):
+        if other_text or self._is_another_id(covariates) or 2 * len(strangers) <= len(listed):
             raise DataError(
                 f"No fitted series has the static covariates {list(covariates)} and the components "
                 f"{list(strangers[0].components)}. Each series has a filter of its own: fit on "
                 "this one too, or say which it is with series_idx."
             )
+        return False
+
+    def _is_another_id(self, covariates: Sequence[Hashable]) -> bool:
+        """Say whether a covariate that numbers the fitted series has a number that none has.
+
+        Scaling gives fractions, and encoding gives numbers below the count of series.
+        """
+        alike = [one for one in self.statics if one and len(one) == len(covariates)]
+        for value, *fitted in zip(covariates, *alike, strict=True):
+            numbered = all(map(_is_whole, [value, *fitted])) and len(set(fitted)) == len(fitted) > 1
+            if numbered and value not in fitted and cast(float, value) >= len(fitted):
+                return True
         return False
 
     def place_of(self, series: TimeSeries, position: int) -> int:
@@ -197,6 +210,10 @@ def _values(series: TimeSeries, components: list[str]) -> Array:
 
 def _with_values(series: TimeSeries, values: Array) -> TimeSeries:
     return series.with_values(values.T.reshape(series.shape).astype(series.dtype))
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, Real) and float(value).is_integer()
 
 
 def _mark(series: TimeSeries) -> Hashable:

@@ -7,6 +7,7 @@ from skseason.decision.figures import listed, signed
 from skseason.decision.times import date_name, preposition
 from skseason.effects.effect import (
     CLOCKS,
+    CLOSED,
     DISCONTINUATION,
     FEATURE,
     LAUNCH,
@@ -23,10 +24,14 @@ MOST_LISTED = 4
 
 def effect_sentences(effects: Sequence[Effect], days: float) -> list[str]:
     """List the largest effects of each sort. The series' steps last ``days``."""
-    calendar = [one for one in effects if is_calendar(one)]
+    closed = [one for one in effects if one.name.startswith(CLOSED)]
+    calendar = [one for one in effects if is_calendar(one) and one not in closed]
     features = [one for one in effects if one.name.startswith(FEATURE)]
     shocks = [one for one in effects if one.name in SHOCKS - {UNSETTLED}]
     lines = []
+    if closed:
+        weekdays = listed([one.name.removeprefix(CLOSED) for one in closed])
+        lines.append(f"The series is 0 every {weekdays}.")
     if calendar:
         lines.append(f"The calendar matters: {_largest(calendar, _calendar_phrase)}.")
     if features:

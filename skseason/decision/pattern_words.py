@@ -69,7 +69,10 @@ def _what_repeats(part: "Part", pattern: Pattern | None, first: bool) -> str:
         return f"A pattern {verb}."
     word = _strength(pattern)
     whole = "the movement around the trend" if first else "the movement that is left"
-    return f"A {word} pattern {verb}: it explains {pattern.strength:.0%} of {whole}."
+    share = f"{pattern.strength:.0%}"
+    if share == "100%" and part.status != "noiseless":
+        share = "over 99%"
+    return f"A {word} pattern {verb}: it explains {share} of {whole}."
 
 
 def _extremes(pattern: Pattern, relative: bool) -> str:

@@ -59,7 +59,7 @@ def panel_sentence(decisions: Sequence["Decision"]) -> str:
     kinds = [f"{n:,} with {KIND_WORDS[kind]}" for kind, n in counts.most_common()]
     text = f"{len(decisions):,} series: {listed(kinds)}."
     untested = sum(one.status not in ("ok", "noiseless") for one in decisions)
-    return f"{text} {untested:,} could not be tested." if untested else text
+    return f"{text} {untested:,} of them could not be tested." if untested else text
 
 
 def short_polynomial(decision: "Decision") -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from skseason._arrays import chunks
 from skseason._typing import Array
 from skseason.effects.calendar import Term, calendar_columns
+from skseason.effects.closed import Week, closed_at
 from skseason.effects.dates import Dates
 from skseason.effects.effect import EASTER, Holidays
 from skseason.effects.week import week_slots
@@ -80,12 +81,18 @@ class Amounts(NamedTuple):
     # and the length of history from which that has been settled.
     doubt: float = 0.0
     settled_at: int = 0
+    closed: Week = ()
 
-    def shocks_at(self, start: int, length: int) -> Array:
-        """Evaluate the shocks at ``length`` times from ``start``."""
+    def passing_at(self, start: int, length: int) -> Array:
+        """Evaluate the shocks that do not last, at ``length`` times from ``start``."""
         amounts = np.zeros(length)
         inside = (self.times >= start) & (self.times < start + length)
         amounts[self.times[inside] - start] = self.sizes[inside]
+        return amounts
+
+    def shocks_at(self, start: int, length: int) -> Array:
+        """Evaluate all shocks at ``length`` times from ``start``."""
+        amounts = self.passing_at(start, length)
         for first, size in self.shifts:
             amounts[max(first - start, 0) :] += size
         return amounts
@@ -99,9 +106,26 @@ class Amounts(NamedTuple):
                     amounts[some] += part.at(dates, start + some.start, len(amounts[some]))
         return amounts
 
+    def closed_at(self, times: Array) -> Array:
+        """Mark the times that fall on a closed weekday."""
+        return closed_at(self.closed, times)
+
     def idle_at(self, times: Array) -> Array:
-        """Mark the times before the launch, and from the discontinuation on."""
-        return np.asarray((times < self.launch) | (times >= self.end))
+        """Mark the times before the launch, from the discontinuation on, and on closed days."""
+        return np.asarray((times < self.launch) | (times >= self.end) | self.closed_at(times))
+
+    def with_closed_days(self, week: Week, above_zero: Array) -> "Amounts":
+        """Close some weekdays. What the series has on them, ``above_zero``, is set aside."""
+        sold = np.nan_to_num(above_zero) != 0
+        strays = np.flatnonzero(sold & closed_at(week, np.arange(len(sold))))
+        times, sizes = np.r_[self.times, strays], np.r_[self.sizes, above_zero[strays]]
+        order = np.argsort(times)
+        return self._replace(times=times[order], sizes=sizes[order], closed=week)
+
+    def openings(self, times: Array, values: Array) -> int:
+        """Count the values other than 0 that have come on closed days since the fit."""
+        unforeseen = self.closed_at(times) & ~np.isin(times, self.times)
+        return int(np.count_nonzero(np.nan_to_num(values[unforeseen])))
 
     def set_aside(self, times: Array) -> Array:
         """Mark the times that are idle, or whose values belong to a shock."""
@@ -130,3 +154,6 @@ class Amounts(NamedTuple):
             calendar=calendar and CalendarAmounts(**calendar),
             clocks=clocks and ClockAmounts(**clocks),
         )
+
+
+NO_AMOUNTS = Amounts(np.zeros(0, dtype=int), np.zeros(0))

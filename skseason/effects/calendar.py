@@ -16,7 +16,7 @@ from skseason.effects.holidays import (
     lunar_holidays,
     years_around,
 )
-from skseason.effects.recurring import is_learnt, learnt_dates, learnt_days_in_lieu, weekday_of
+from skseason.effects.learnt import is_learnt, learnt_dates, learnt_days_in_lieu, weekday_of
 
 # Steps of up to a fortnight hold single holidays. Longer ones, up to a quarter, count days.
 _FORTNIGHT, _QUARTER = 14, 100

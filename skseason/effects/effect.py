@@ -20,6 +20,7 @@ TRADING_DAYS = "trading days"
 LEAP_YEAR = "leap year"
 EASTER = "Easter"
 CLOCKS = "change of clocks"
+CLOSED = "closed every "  # Followed by a weekday.
 FEATURE = "feature "  # Followed by the name of a column of X.
 
 
@@ -31,16 +32,18 @@ class Effect(NamedTuple):
     name : str
         A shock: ``"outlier"``, ``"collapse"``, ``"surge"``, ``"level shift"``,
         ``"unsettled change"``, ``"launch"`` or ``"discontinuation"``. Or a part of the calendar:
-        ``"trading days"``, ``"leap year"``, ``"change of clocks"``, ``"Easter"`` or another
-        holiday's name. Or ``"feature <column>"``, for a column of ``X``.
+        ``"trading days"``, ``"leap year"``, ``"change of clocks"``,
+        ``"closed every <weekday>"``, ``"Easter"`` or another holiday's name. Or
+        ``"feature <column>"``, for a column of ``X``.
     start : datetime, timedelta or int
         The label of its first step, or its position if the rows have no labels. The calendar
         and features start with the series.
     end : datetime, timedelta, int or None
         The label of its last step, or None if it goes on.
     size : float or None
-        What it adds where it is largest, in the series' units. For a feature, what one unit of
-        it adds.
+        What it adds where it is largest, in the series' units. For a holiday among days or hours,
+        that is on the day itself. For a feature, what one unit of it adds. A launch, a
+        discontinuation and a closed weekday have none.
     pvalue : float or None
         The chance of finding as strong an effect where there is none, if it was tested. For a
         shock, it allows for having tried every date.

@@ -199,6 +199,10 @@ def _regress(batch: Scaled, model: Airline, plans: Sequence[Plan]) -> _Regressio
         coefficients = shrunken(equations, terms, kept)
         by_effect = (coefficients[:, None] * membership(names).T) @ design.values
         found.amounts[members[rows]] = by_effect.sum(axis=1)
+        if any(shapes is not None for shapes in design.shapes):
+            # A holiday's size is that of its own day, whatever the days around it do.
+            own_day = coefficients * [term.core for term in terms]
+            by_effect = (own_day[:, None] * membership(names).T) @ design.values
         by_effect *= model.observed[rows, None]
         peaks = np.abs(by_effect).argmax(axis=2)
         first_feature = len(terms) - spreads.shape[1]

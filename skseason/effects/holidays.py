@@ -10,7 +10,15 @@ from dateutil.easter import easter
 
 from skseason._parameters import import_extra, is_sequence, refuse
 from skseason._typing import Array
-from skseason.effects.effect import CLOCKS, FEATURE, LEAP_YEAR, SHOCKS, TRADING_DAYS, Holidays
+from skseason.effects.effect import (
+    CLOCKS,
+    CLOSED,
+    FEATURE,
+    LEAP_YEAR,
+    SHOCKS,
+    TRADING_DAYS,
+    Holidays,
+)
 from skseason.exceptions import ParameterError
 
 # A day off in lieu is the same holiday.
@@ -32,7 +40,7 @@ def check_holidays(calendar: object) -> Holidays:
         refuse("calendar", f"a country's code, such as {calendar.country!r}", type(calendar))
     reserved = {"", *SHOCKS, TRADING_DAYS, LEAP_YEAR, CLOCKS}
     for name in calendar:
-        if not isinstance(name, str) or name in reserved or name.startswith(FEATURE):
+        if not isinstance(name, str) or name in reserved or name.startswith((FEATURE, CLOSED)):
             refuse("A name in calendar", "text that no other effect goes by", name)
     return tuple((name, _own_dates(name, days)) for name, days in calendar.items())
 

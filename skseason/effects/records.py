@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from skseason._typing import Array
+from skseason.effects.closed import listed_week, open_values
 from skseason.effects.dates import Dates
 from skseason.effects.effect import (
+    CLOSED,
     COLLAPSE,
     DISCONTINUATION,
     FEATURE,
@@ -72,6 +74,8 @@ def effects_of(batch: Scaled, plans: Sequence[Plan], found: Estimates) -> list[t
 
 def plan_of(effects: Sequence[Effect], holidays: Holidays, dates: Dates, y: Array) -> Plan:
     """Place a decision's effects in one series, leaving out those that it does not bear out."""
+    closed = listed_week(effects, dates, y)
+    y = open_values(y, closed)
     stop = len(y) - int(np.isnan(y[::-1]).argmin())
     shocks: list[Shock] = []
     for effect in effects:
@@ -80,8 +84,12 @@ def plan_of(effects: Sequence[Effect], holidays: Holidays, dates: Dates, y: Arra
             last = first if effect.end is None else dates.time_of(effect.end)
             name = SHIFT if effect.name == UNSETTLED and effect.end is None else effect.name
             shocks += _placed(name, first, last, y[:stop])
-    regressors = {one.name: one.pvalue for one in effects if one.name not in SHOCKS}
-    return Plan(tuple(shocks), regressors, holidays)
+    regressors = {
+        one.name: one.pvalue
+        for one in effects
+        if one.name not in SHOCKS and not one.name.startswith(CLOSED)
+    }
+    return Plan(tuple(shocks), regressors, holidays, closed)
 
 
 def _placed(name: str, first: int, last: int, y: Array) -> list[Shock]:

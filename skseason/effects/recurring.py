@@ -1,10 +1,6 @@
-"""Shocks that come back every year, which makes them the series' own holidays or its season."""
+"""Shocks that come back every year or week, which makes them part of the season."""
 
-import calendar
-import re
-from collections.abc import Iterable, Sequence
-from datetime import date
-from functools import lru_cache
+from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
@@ -15,108 +11,12 @@ from skseason.effects.effect import SHIFT
 from skseason.effects.marks import Mark
 from skseason.effects.shocks import Shock
 
-# Spelt out, since the names of the standard library follow the locale.
-MONTHS = (
-    *("January", "February", "March", "April", "May", "June", "July"),
-    *("August", "September", "October", "November", "December"),
-)
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_OR_IN_LIEU = " or the nearest weekday"
-_RULE = re.compile(
-    rf"every (?:({'|'.join(WEEKDAYS)}) from )?(\d+) ({'|'.join(MONTHS)})({_OR_IN_LIEU})?"
-)
-# By weekday, the days from a holiday to the day off that stands in for it.
-_TO_A_WEEKDAY = np.array([0, 0, 0, 0, 0, -1, 1])
-_FEWEST_YEARS, _SHARE_OF_YEARS = 3, 0.55
+_MONTHS = 12
 _YEAR, _FORTNIGHT, _CYCLES_IN_A_WEEK = 365.25, 14, 7.0
 # A mark recurs in another cycle if that has one with at least this share of its strength.
 _COMPARABLE = 0.4
 # A season may open or close this share of a year earlier or later, as one that follows Easter does.
 _LEEWAY = 0.05
-
-
-def learn_holidays(marks: Sequence[Mark], dates: Dates, length: int) -> list[str]:
-    """Name the days of the year, fixed or on one weekday, that are marked in most years."""
-    years = length * dates.days / _YEAR
-    needed = max(_FEWEST_YEARS, _SHARE_OF_YEARS * years)
-    outliers = [mark for mark in marks if not mark.shift]
-    if not 0 < dates.days <= 1 or years < _FEWEST_YEARS - 1 or len(outliers) < needed:
-        return []
-    days = dates.starts(np.array([mark.time for mark in outliers])).astype("M8[D]")
-    hits: dict[tuple[str, bool], set[int]] = {}
-    for mark, day in zip(outliers, days.astype(int).tolist(), strict=True):
-        for rule in _rules_for(day):
-            hits.setdefault((rule, mark.strength > 0), set()).add(day)
-    hits = {key: days for key, days in hits.items() if len(days) >= needed}
-    names: list[str] = []
-    while hits:
-        # The plainest rule comes first among equals, and explains its days for good.
-        key = max(hits, key=lambda one: (len(hits[one]), _plainness(one[0])))
-        if len(explained := hits.pop(key)) < needed:
-            break
-        names.append(key[0])
-        hits = {other: days - explained for other, days in hits.items() if days - explained}
-    return list(dict.fromkeys(names))
-
-
-def is_learnt(name: str) -> bool:
-    """Say whether :func:`learn_holidays` made a name."""
-    return _RULE.fullmatch(name) is not None
-
-
-def learnt_dates(names: Iterable[str], years: range) -> dict[str, Array]:
-    """Return the dates, as days since 1970, of those names that :func:`learn_holidays` made."""
-    found = {}
-    for name in names:
-        if rule := _RULE.fullmatch(name):
-            weekday, day, month, in_lieu = rule.groups()
-            months = 12 * (np.array(years) - 1970) + MONTHS.index(month)
-            days = months.astype("M8[M]").astype("M8[D]").astype(int) + int(day) - 1
-            if weekday:
-                days += (WEEKDAYS.index(weekday) - weekday_of(days)) % 7
-            if in_lieu:
-                days = np.union1d(days, days + _TO_A_WEEKDAY[weekday_of(days)])
-            found[name] = days
-    return found
-
-
-def learnt_days_in_lieu(names: Iterable[str], years: range) -> Array:
-    """Return those of their dates that stand in for a day of the weekend."""
-    plain = [name.removesuffix(_OR_IN_LIEU) for name in names if name.endswith(_OR_IN_LIEU)]
-    days = np.concatenate([np.zeros(0, dtype=int), *learnt_dates(plain, years).values()])
-    moves = _TO_A_WEEKDAY[weekday_of(days)]
-    return np.asarray((days + moves)[moves != 0])
-
-
-def weekday_of(days: Array) -> Array:
-    """Return the weekdays of days since 1970, from 0 for Monday."""
-    return np.asarray((days + calendar.THURSDAY) % 7)
-
-
-@lru_cache(maxsize=8192)
-def _rules_for(day: int) -> tuple[str, ...]:
-    """Name a day since 1970 by its date, by those it may stand in for, and by its weekday."""
-    weekday = WEEKDAYS[int(weekday_of(np.asarray(day)))]
-    near = day + np.arange(-1, 2)
-    stood_in_for = near[(near == day) | (near + _TO_A_WEEKDAY[weekday_of(near)] == day)]
-    return (
-        f"every {_date_of(day)}",
-        *(f"every {_date_of(other)}{_OR_IN_LIEU}" for other in stood_in_for.tolist()),
-        *(f"every {weekday} from {_date_of(day - back)}" for back in range(7)),
-    )
-
-
-def _date_of(day: int) -> str:
-    found: date = np.datetime64(day, "D").item()
-    return f"{found.day} {MONTHS[found.month - 1]}"
-
-
-def _plainness(name: str) -> tuple[bool, bool, int]:
-    """Rank rules: a date, then a month's first to fourth or last such weekday, then the others."""
-    weekday, day, month, in_lieu = next(_RULE.finditer(name)).groups()
-    last_week = calendar.monthrange(2001, MONTHS.index(month) + 1)[1] - 6
-    distance = min(abs(int(day) - first) for first in (1, 8, 15, 22, last_week))
-    return not in_lieu, not weekday, -distance
 
 
 def steps_in_a_year(dates: Dates) -> float | None:
@@ -166,6 +66,30 @@ def without_recurring(
         for one in shocks
         if one not in recurring and not (one.name == SHIFT and one.first in ends)
     ]
+
+
+def without_changed_seasons(
+    shocks: Sequence[Shock], marks: Sequence[Mark], period: int, length: int
+) -> list[Shock]:
+    """Drop the shocks of a month or a quarter that has stood out in each of its latest years.
+
+    That season has changed for good, and the pattern must be left to follow it.
+    """
+    if period < 2 or _MONTHS % period:
+        return list(shocks)
+    brief = [one for one in shocks if one.name != SHIFT and one.last - one.first < period / 4]
+    holding = {time: one for one in brief for time in range(one.first, one.last + 1)}
+    outliers = {one.time: one.strength for one in marks if not one.shift and one.time in holding}
+    changed: set[Shock] = set()
+    for latest in (time for time in outliers if time >= length - period):
+        run = [latest]
+        while outliers.get(run[-1] - period, 0.0) / outliers[latest] > _COMPARABLE:
+            run.append(run[-1] - period)
+        own = [holding[time] for time in run]
+        # Two lockdowns may lie a year apart, but they seldom last a single month each.
+        if len(run) > 2 or (len(run) == 2 and all(one.first == one.last for one in own)):
+            changed.update(own)
+    return [one for one in shocks if one not in changed]
 
 
 def _recur(

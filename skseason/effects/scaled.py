@@ -10,6 +10,7 @@ import numpy as np
 from skseason._arrays import groups, magnitude, mean, with_gaps_of
 from skseason._typing import Array
 from skseason.effects.airline import working_periods
+from skseason.effects.closed import Week
 from skseason.effects.dates import Dates
 from skseason.effects.effect import Holidays
 from skseason.effects.features import Features
@@ -25,6 +26,7 @@ class Plan(NamedTuple):
     shocks: tuple[Shock, ...] = ()
     regressors: Mapping[str, float | None] = MappingProxyType({})  # Their p-values, by name.
     holidays: Holidays = None
+    closed: Week = ()
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,9 @@ from skseason.effects.clocks import follows_local_clock
 from skseason.effects.effect import CLOCKS, COLLAPSE, SHIFT, UNSETTLED
 from skseason.effects.estimation import clock_amounts
 from skseason.effects.features import usable_features
+from skseason.effects.learnt import learn_closures, learn_holidays, unexplained_by
 from skseason.effects.marks import Mark, find_marks
-from skseason.effects.recurring import learn_holidays, without_recurring, year_of
+from skseason.effects.recurring import without_changed_seasons, without_recurring, year_of
 from skseason.effects.regressors import find_regressors
 from skseason.effects.request import Request
 from skseason.effects.scaled import Plan, Scaled
@@ -197,11 +198,15 @@ def _find_clocks(batch: Scaled) -> dict[int, float | None]:
 
 
 def _learn(batch: Scaled, marks: dict[int, list[Mark]]) -> dict[int, tuple[str, ...]]:
-    lengths = count(batch.x)
-    learnt = {
-        series: tuple(learn_holidays(some, batch.dates[series], lengths[series]))
-        for series, some in marks.items()
-    }
+    lengths, learnt = count(batch.x), {}
+    for series, some in marks.items():
+        x, dates = batch.x[series], batch.dates[series]
+        zeros = batch.is_zero(series, x)
+        names = learn_holidays(some, dates, lengths[series])
+        if zeros.any():
+            rest = unexplained_by(names, some, dates)
+            names += learn_closures(rest, dates, ~zeros & ~np.isnan(x))
+        learnt[series] = tuple(names)
     return {series: names for series, names in learnt.items() if names}
 
 
@@ -215,6 +220,8 @@ def _gather(batch: Scaled, model: Airline, marks: dict[int, list[Mark]]) -> dict
         period = int(batch.working_periods[series])
         year = year_of(batch.dates[series], batch.periods, period)
         kept = without_recurring(shocks, marks[series], year, period, stops[series])
+        if year is None:
+            kept = without_changed_seasons(kept, marks[series], period, stops[series])
         aside = sum(one.last + 1 - one.first for one in kept if one.name != SHIFT)
         if kept and aside <= _MOST_ASIDE * stops[series]:
             found[series] = kept

@@ -6,7 +6,7 @@ from skseason._arrays import mean
 from skseason._typing import Array
 from skseason.effects.calendar import LIKE_SUNDAY, PROPORTIONAL
 from skseason.effects.dates import Dates
-from skseason.effects.recurring import weekday_of
+from skseason.effects.learnt import weekday_of
 
 _SECONDS_IN_A_DAY = 86_400
 _MOST_SLOTS_IN_A_DAY = 1440

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skseason._arrays import extent
+from skseason._arrays import count, extent
 from skseason._typing import Array
 from skseason.effects.dates import Dates
 from skseason.effects.effect import COLLAPSE, DISCONTINUATION, LAUNCH, UNSETTLED
@@ -56,7 +56,9 @@ def find_off_seasons(y: Array, period: float, dates: Sequence[Dates]) -> Array:
 
 def _zero_runs(y: Array, period: float, dates: Dates) -> list[Shock]:
     alive = np.flatnonzero(~np.isnan(y) & (y != 0))
-    if len(alive) < _FEWEST_VALUES:
+    # One or two values are spikes, unless the series ends with them.
+    just_launched = alive.size > 0 and count(y[alive[0] :]) == alive.size
+    if alive.size < _FEWEST_VALUES and not just_launched:
         return []
     # Run i lies before live value i, and the last one after them all.
     firsts, stops = np.r_[0, alive + 1], np.r_[alive, len(y)]

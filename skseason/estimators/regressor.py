@@ -232,7 +232,7 @@ class SeasonalTargetRegressor(MetaEstimatorMixin, RegressorMixin, TargetEstimato
         return table.values[order], table.stamps
 
     def _idle(self, positions: Array) -> Array:
-        """Mark the (series, row) before a launch, and from a discontinuation on."""
+        """Mark the (series, row) before a launch, from a discontinuation on, and on closed days."""
         state = self._state
         idle = np.zeros((len(state.names), len(positions)), dtype=bool)
         for row, member, origin in zip(idle, state.members, state.origin, strict=True):

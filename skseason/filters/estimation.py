@@ -36,6 +36,7 @@ from skseason.filters.sinusoids import (
     seasonal_amplitudes,
     seasonal_slope,
 )
+from skseason.regression.differences import steps_into
 
 # Rounds of fitting each period to what the others leave. Their harmonics are nearly orthogonal.
 _BACKFITS = 4
@@ -111,7 +112,7 @@ def _patterns(x: Array, recipes: Sequence[Recipe]) -> tuple[Array, ...]:
     recipe = recipes[0]
     # Patterns are estimated after the plain difference, where the noise is stationary.
     before = difference_cascade(recipe.difference)
-    rest = np.diff(x, prepend=np.nan, axis=1) if recipe.difference else x.copy()
+    rest = steps_into(x, *(part.sp for part in recipe.parts)) if recipe.difference else x.copy()
     parts = [[one.parts[i] for one in recipes] for i in range(len(recipe.parts))]
     fixed = [np.zeros((len(x), _width(some)), dtype=complex) for some in parts]
     if len(parts) > 1 or not recipe.parts[0].unit_roots:

@@ -9,7 +9,7 @@ from skseason._typing import Array
 from skseason.effects.amounts import FOREVER, Amounts
 from skseason.filters.bank import VALUES_AT_ONCE, Fitted, structure_of
 from skseason.filters.scale import rescale, restore
-from skseason.fitted.member import Member
+from skseason.fitted.member import Member, closed_days
 
 # Below this length, a call costs more than the padding does.
 _SHORT = 128
@@ -34,6 +34,7 @@ class Block:
         nothing = np.zeros_like(self.fitted.centre)
         self._kept = nothing if self.cascade.sections else self.fitted.centre
         self._added = self.fitted.centre - self._kept
+        self._closes = any(one.amounts and one.amounts.closed for one in members)
         self._baselines: dict[int, Array] = {}
 
     @property
@@ -66,8 +67,8 @@ class Block:
     def transform(self, y: Array) -> Array:
         """Filter (series, time)."""
         deviations = self.to_deviations(y)
-        output = self.cascade.apply(deviations, self._opening())
-        output = self._where_ended(deviations, output)
+        output = self.cascade.apply(self._on_open_days(deviations), self._opening())
+        output = self._where_bypassed(deviations, output)
         return np.asarray((output + self._added - self._location) / self._spread)
 
     def cleaned(self, y: Array) -> Array:
@@ -80,7 +81,8 @@ class Block:
 
     def state_after(self, y: Array, lengths: Array) -> Array:
         """Return the cascade's state after the first ``lengths`` values of (series, time)."""
-        return self.cascade.state_after(self.to_deviations(y), lengths, self._opening())
+        deviations = self._on_open_days(self.to_deviations(y))
+        return self.cascade.state_after(deviations, lengths, self._opening())
 
     def integrate(self, z: Array) -> Array:
         """Invert the unit-root filters of (series, time), leaving the change of scale.
@@ -89,7 +91,8 @@ class Block:
         from those and from each other.
         """
         output = z * self._spread + self._location - self._added
-        return self.from_deviations(self._where_ended(output, self._invert(output)))
+        inverted = self._invert(self._on_open_days(output))
+        return self.from_deviations(self._where_bypassed(output, inverted))
 
     def _invert(self, output: Array) -> Array:
         if not self.cascade.sections:
@@ -98,7 +101,7 @@ class Block:
             return self.cascade.invert(output, self._closing())
         width, known = output.shape[1], self.stop - self.start
         inside = np.arange(width) < known[:, None]
-        past = np.where(inside, self.to_deviations(self.past(width)), 0.0)
+        past = np.where(inside, self._on_open_days(self.to_deviations(self.past(width))), 0.0)
         run = self.cascade.advance(past, self._opening())
         x = output + (run.filled - run.output)
         if not inside.all():
@@ -120,18 +123,27 @@ class Block:
         start, width = int(self.start[row]), len(path)
         path = path + amounts.shocks_at(start, width)
         path += amounts.calendar_at(self.members[row].axis, start, width)
-        if amounts.launch or amounts.end < FOREVER:
+        if amounts.launch or amounts.end < FOREVER or amounts.closed:
             zero = rescale(np.zeros((1, 1)), self.fitted.recipe.power, self.fitted.bounds[[row]])
-            path[amounts.idle_at(start + np.arange(width))] = zero.item()
+            idle = amounts.idle_at(start + np.arange(width))
+            path[idle] = zero.item() + amounts.passing_at(start, width)[idle]
         return path
 
-    def _where_ended(self, bypassing: Array, filtered: Array) -> Array:
-        """After a discontinuation, values pass the cascade by, so that no pattern revives."""
+    def _on_open_days(self, x: Array) -> Array:
+        """Hide the closed days of (series, time) from the cascade."""
+        if not self._closes:
+            return x
+        times = self.start[:, None] + np.arange(x.shape[1])
+        return np.where(closed_days(self.members, times), np.nan, x)
+
+    def _where_bypassed(self, bypassing: Array, filtered: Array) -> Array:
+        """Let closed days, and all after a discontinuation, pass the cascade by."""
         ends = np.array([one.amounts.end if one.amounts else FOREVER for one in self.members])
-        if ends.min() == FOREVER:
+        if ends.min() == FOREVER and not self._closes:
             return filtered
-        ended = np.arange(filtered.shape[1]) >= (ends - self.start)[:, None]
-        return np.where(ended, bypassing, filtered)
+        times = self.start[:, None] + np.arange(filtered.shape[1])
+        bypassed = (times >= ends[:, None]) | closed_days(self.members, times)
+        return np.where(bypassed, bypassing, filtered)
 
     def _opening(self) -> Array | None:
         """Return the state before ``start``, or None if every series is at rest."""

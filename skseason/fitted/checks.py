@@ -118,21 +118,23 @@ def warn_of_nonpositive(members: Sequence[Member], windows: Windows) -> None:
 
 
 def warn_of_revival(members: Sequence[Member], rows: Rows) -> None:
-    """Warn once if series that were fitted as empty, all zero or discontinued get other values."""
+    """Warn once if series get other values than 0 where they were fitted as idle."""
     live = np.nan_to_num(rows.values) != 0
     if not live.any():
         return
     windows = Windows.of(Rows(*(field[live] for field in rows)))
+    touched = [members[place] for place in windows.series.tolist()]
     revived = [
-        members[place].name
-        for place, stop in zip(windows.series.tolist(), windows.stop().tolist(), strict=True)
-        if _is_idle(members[place], stop - 1 - members[place].origin)
+        member.name
+        for place, (member, stop) in enumerate(zip(touched, windows.stop().tolist(), strict=True))
+        if _is_idle(member, stop - 1 - member.origin) or _opens(member, windows, place)
     ]
     if revived:
         warnings.warn(
-            f"{len(revived)} series, such as {revived[0]!r}, were empty, all zero or discontinued "
-            "when fitted, and now have other values. Their filters know no level or pattern for "
-            "those, so their output is off the common scale. Fit them again.",
+            f"{len(revived)} series, such as {revived[0]!r}, were empty, all zero, discontinued or "
+            "closed on a weekday when fitted, and now have other values there. Their filters know "
+            "no level or pattern for those, so their output is off the common scale. Fit them "
+            "again.",
             ScaleWarning,
             stacklevel=4,
         )
@@ -143,6 +145,13 @@ def _is_idle(member: Member, time: int) -> bool:
         return True
     blank = member.decision.status in ("empty", "constant")
     return blank and not np.nan_to_num(member.history.values).any()
+
+
+def _opens(member: Member, windows: Windows, place: int) -> bool:
+    if member.amounts is None or not member.amounts.closed:
+        return False
+    rows = windows.rows_at(place)
+    return member.amounts.openings(windows.times[rows] - member.origin, windows.values[rows]) > 0
 
 
 def warn_of_inflation(members: Sequence[Member]) -> None:

@@ -11,6 +11,7 @@ from skseason.filters.factors import all_harmonics
 from skseason.filters.scale import rescale
 from skseason.filters.smoothing import Movement, smooth
 from skseason.fitted.block import Block, blocks
+from skseason.fitted.member import Member
 from skseason.fitted.state import FilterState
 
 # With less, the pattern would take all of the noise. X-11's shortest usual filter is about this.
@@ -47,8 +48,33 @@ def components_of(state: FilterState) -> list[Components]:
             own = lengths[alike[places]]
             parts = np.stack(_split(block, own), axis=1)
             for place, rows, length in zip(alike[places].tolist(), parts, own, strict=True):
-                found[place] = Components(*rows[:, :length])
+                found[place] = _with_closed_days(
+                    Components(*rows[:, :length]), state.members[place]
+                )
     return [found[place] for place in range(len(found))]
+
+
+def _with_closed_days(parts: Components, member: Member) -> Components:
+    """Spread each week's adjusted total over its closed days too, which are part of the season."""
+    if member.amounts is None or not member.amounts.closed:
+        return parts
+    y = member.history.values
+    times = np.arange(len(y))
+    closed = member.amounts.closed_at(member.history.start + times)
+    known = ~closed & ~np.isnan(y)
+    if not known.any():
+        return parts
+    open_share = 1 - np.mean(member.amounts.closed)
+    adjusted, shocks = (
+        open_share * np.where(closed, np.interp(times, times[known], part[known]), part)
+        for part in (parts.adjusted, parts.shocks)
+    )
+    # A missing open day has no adjusted value, and keeps the pattern of the open days.
+    moved = np.nan_to_num(parts.adjusted - adjusted)
+    seasonal = np.where(closed, -adjusted, parts.seasonal + moved)
+    strays = np.where(closed, y, 0.0)
+    calendar = np.where(closed, 0.0, parts.calendar)
+    return Components(adjusted + strays, seasonal, calendar, shocks + np.nan_to_num(strays))
 
 
 def _movements(decision: Decision) -> tuple[Movement, ...]:

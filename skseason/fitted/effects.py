@@ -9,7 +9,8 @@ import numpy as np
 from skseason._arrays import groups
 from skseason._typing import Array
 from skseason.decision.decision import Decision
-from skseason.effects.amounts import Amounts
+from skseason.effects.amounts import NO_AMOUNTS, Amounts
+from skseason.effects.closed import open_values
 from skseason.effects.effect import FEATURE, Effect
 from skseason.effects.estimation import estimate
 from skseason.effects.features import Features
@@ -21,7 +22,7 @@ from skseason.effects.scaled import Plan, Scaled
 from skseason.effects.shocks import masks_of
 from skseason.exceptions import AlignmentWarning, TimeIndexError
 from skseason.filters.bank import FilterBank
-from skseason.filters.scale import log_range
+from skseason.filters.scale import log_range, rescale
 from skseason.timeline.axis import Axis
 
 
@@ -51,11 +52,18 @@ def _is_dated(effect: Effect) -> bool:
 
 
 def usable_values(y: Array, plans: dict[int, Plan]) -> Array:
-    """Return (series, time) without the values that shocks set aside."""
+    """Return (series, time) without closed days, and the values that shocks set aside."""
     if not plans:
         return y
     shocks = [plans[series].shocks if series in plans else () for series in range(len(y))]
-    return np.where(masks_of(shocks, y.shape[1])[0], np.nan, y)
+    return np.where(masks_of(shocks, y.shape[1])[0], np.nan, _open_days(y, plans))
+
+
+def _open_days(y: Array, plans: dict[int, Plan]) -> Array:
+    opened = y.copy()
+    for series, plan in plans.items():
+        opened[series] = open_values(y[series], plan.closed)
+    return opened
 
 
 def fit_with_effects(
@@ -68,13 +76,13 @@ def fit_with_effects(
     """Estimate each series' effects, and then its filter from what they leave."""
     amounts: list[Amounts | None] = [None] * len(y)
     plans = plans_of(y, axes, decisions)
-    clean, usable = y.copy(), usable_values(y, plans)
+    clean, usable = _open_days(y, plans), usable_values(y, plans)
     affected = np.array(
         [series for series, plan in plans.items() if plan.shocks or plan.regressors]
     )
     for periods, alike in groups(decisions[series].periods for series in affected):
         members = affected[alike]
-        some = Recent(y, axes, features, np.zeros(len(y), dtype=int)).take(members)
+        some = Recent(clean, axes, features, np.zeros(len(y), dtype=int)).take(members)
         width = some.y.shape[1]
         power = np.array([decisions[series].power for series in members])
         batch = Scaled.of(
@@ -85,7 +93,14 @@ def fit_with_effects(
         for series, one in zip(members.tolist(), found, strict=True):
             amounts[series] = one.amounts
             clean[series, : len(one.clean)] = one.clean
-    return fit_filters(clean, decisions, log_range(usable)), amounts
+    bounds = log_range(usable)
+    for series, plan in plans.items():
+        if plan.closed:
+            values = np.array([y[series], np.zeros(y.shape[1])])
+            x, zero = rescale(values, decisions[series].power, bounds[[series]])
+            own = amounts[series] or NO_AMOUNTS
+            amounts[series] = own.with_closed_days(plan.closed, x - zero)
+    return fit_filters(clean, decisions, bounds), amounts
 
 
 def _estimated(

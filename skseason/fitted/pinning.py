@@ -8,7 +8,7 @@ import pandas as pd
 
 from skseason._parameters import is_sequence, refuse
 from skseason.decision.decision import Decision
-from skseason.exceptions import ParameterError, UndecidedWarning
+from skseason.exceptions import AlignmentWarning, ParameterError, UndecidedWarning
 from skseason.policy.options import Options
 from skseason.policy.pooled_pattern import is_borrowed
 
@@ -29,6 +29,8 @@ def pinned_decisions(
     labels, listed = _unpacked(pin)
     if labels is not None and _goes_by_name(labels, names, named):
         listed = _by_name(labels, listed, names)
+    elif labels is not None and len(labels) == len(names):
+        _warn_of_swaps(labels, names)
     if len(listed) not in (1, len(names)) or not all(isinstance(one, One) for one in listed):
         refuse("decision", f"a Decision or its JSON, or one for each of {len(names)} series", pin)
     found = [Decision.from_json(one) if isinstance(one, str) else one for one in listed]
@@ -75,6 +77,22 @@ def _goes_by_name(labels: Sequence[Hashable], names: Sequence[Hashable], named: 
 
 def _only_count(names: Sequence[Hashable]) -> bool:
     return list(names) in (list(range(len(names))), [None])
+
+
+def _warn_of_swaps(labels: Sequence[Hashable], names: Sequence[Hashable]) -> None:
+    """Warn if position gives a series another decision than the one of its own name."""
+    known = set(labels)
+    pairs = zip(names, labels, strict=True)
+    swapped = [(name, label) for name, label in pairs if name in known and name != label]
+    if swapped:
+        name, label = swapped[0]
+        warnings.warn(
+            f"The decisions go by position, since one side is only numbered 0, 1, ... So the "
+            f"series {name!r} gets the decision named {label!r}, and not its own. Give each series "
+            "a decision of its name, or pass a list if position is what you mean.",
+            AlignmentWarning,
+            stacklevel=5,
+        )
 
 
 def _by_name(

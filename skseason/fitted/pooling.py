@@ -111,7 +111,10 @@ def _learn_pattern(state: FilterState, sp: float, work: Work) -> GroupPattern | 
         return None
     shown = []
     for some in map(donors.take, donors.batches()):
-        shown.append(pooled_pattern.shown_by(some.restore(some.cleaned()), some.origin, sp))
+        y = some.restore(some.cleaned())
+        # A borrower is too young to tell its closed days, so they are part of what it is lent.
+        y[some.closed(np.arange(y.shape[1])) & (some.history == 0)] = 0.0
+        shown.append(pooled_pattern.shown_by(y, some.origin, sp))
     plain, relative = (
         Shown(np.concatenate([one.halves for one in form]), np.hstack([one.noise for one in form]))
         for form in zip(*shown, strict=True)

@@ -17,7 +17,7 @@ from skseason.filters.scale import rescale, restore
 from skseason.fitted import checks, fitting, histories, standard, storage
 from skseason.fitted.arguments import options_of
 from skseason.fitted.block import Block, blocks, padded_histories, similar_lengths
-from skseason.fitted.member import Member
+from skseason.fitted.member import Member, closed_days
 from skseason.fitted.pinning import Pin, periods_of, pinned_decisions
 from skseason.fitted.windows import Windows
 from skseason.policy.options import Options
@@ -225,6 +225,12 @@ class FilterState:
                 row[:] = member.amounts.set_aside(first + np.arange(len(row)))
         return marks
 
+    def closed(self, times: Array) -> Array:
+        """Mark the closed weekdays among (series, step) times, or among times that all share."""
+        return closed_days(
+            self.members, np.broadcast_to(times, (len(self.members), times.shape[-1]))
+        )
+
     @property
     def level_doubt(self) -> Array:
         """The variance that an unsettled change adds to each level, on the filter's scale."""
@@ -239,7 +245,11 @@ class FilterState:
 
     def rescaled(self) -> Array:
         """Return the history on each filter's scale."""
-        return self._by_scale(rescale, self.history)
+        return self.rescale(self.history)
+
+    def rescale(self, y: Array) -> Array:
+        """Move (series, time) to each filter's scale."""
+        return self._by_scale(rescale, y)
 
     def restore(self, x: Array) -> Array:
         """Move (series, ...) from each filter's scale to levels."""

@@ -48,6 +48,8 @@ class Prediction:
             # A step that the inner model leaves missing spoils all that build on it.
             spoilt = np.logical_or.accumulate(np.isnan(self._future_of(self.inner)), axis=1)
             centre[self._at_steps(spoilt) & (self._ahead >= 0)] = np.nan
+        if self._closed.any():
+            centre = np.where(self._closed, self.state.rescale(np.zeros(centre.shape)), centre)
         empty = count(self.filtered) == 0
         return np.where((self.times < self.model.start[:, None]) | empty[:, None], np.nan, centre)
 
@@ -70,7 +72,8 @@ class Prediction:
             kurtosis, dof = np.where(taken, 0.0, kurtosis), np.where(taken, np.inf, dof)
         future = np.hypot(future, np.sqrt(self.state.level_doubt)[:, None])
         one_step = deviation * np.sqrt(errors.seasonal_variance(self.times))
-        return Spread(np.where(later, future, one_step), kurtosis, dof)
+        deviation = np.where(later, future, one_step)
+        return Spread(np.where(self._closed, 0.0, deviation), kurtosis, dof)
 
     def correlations(self) -> Array:
         """Return (series, step, step). One-step errors in the sample are uncorrelated."""
@@ -85,6 +88,10 @@ class Prediction:
     def _ahead(self) -> Array:
         """The steps beyond each history, from 0. They are negative in the sample."""
         return np.asarray(self.times - self.state.known[:, None])
+
+    @cached_property
+    def _closed(self) -> Array:
+        return self.state.closed(self.times)
 
     @property
     def _horizon(self) -> int:
@@ -109,7 +116,9 @@ class Prediction:
     @cached_property
     def _deviations(self) -> Array:
         """The autoregression's (series, time)."""
-        return np.asarray(self.filtered - self._base[:, : self.filtered.shape[1]])
+        width = self.filtered.shape[1]
+        closed = self.state.closed(np.arange(width))
+        return np.where(closed, np.nan, self.filtered - self._base[:, :width])
 
     @cached_property
     def _own_centre(self) -> Array:

@@ -1,6 +1,7 @@
 """The filters of a panel, under mlforecast's contract for target transforms."""
 
 import copy
+import traceback
 from collections.abc import Hashable, Sequence
 from typing import Self
 
@@ -21,6 +22,7 @@ from skseason.fitted.pinning import Pin
 from skseason.fitted.reporting import Reporting
 from skseason.fitted.saved import Versioned
 from skseason.fitted.state import FilterState
+from skseason.fitted.windows import Windows
 from skseason.forecast.floor import check_nonnegative
 from skseason.timeline.kept import keep_style
 from skseason.timeline.long import Frame, LongFrame
@@ -109,7 +111,10 @@ class SeasonalTransform(Versioned, Reporting, BaseTargetTransform):
         check_flag("pool", self.pool)
         check_nonnegative(self.nonnegative)
         long = self._read(df)
-        panel = LongPanel.fit(long, self.target_col, settings_of(self))
+        if hasattr(self, "_panel") and _replays_history():
+            panel = self._rewound(long)
+        else:
+            panel = LongPanel.fit(long, self.target_col, settings_of(self))
         rows = panel.rows(long.panel, read_values(long, self.target_col))
         z = panel.transform(rows)
         self._panel, self._signed = panel, _with_negatives(long, rows)
@@ -168,6 +173,12 @@ class SeasonalTransform(Versioned, Reporting, BaseTargetTransform):
     def _read(self, df: Frame) -> LongFrame:
         return LongFrame.read(df, self.id_col, self.time_col)
 
+    def _rewound(self, long: LongFrame) -> LongPanel:
+        """Return the fitted filters of a frame's series, with histories that end as its rows do."""
+        panel = self._panel.select(long.panel.names.tolist())
+        rows = panel.rows(long.panel, read_values(long, self.target_col))
+        return LongPanel(panel.state.until(Windows.of(rows).stop() - panel.state.origin))
+
     def _floor(self, long: LongFrame) -> Array:
         """Return the least that each row's prediction may be."""
         nonnegative = check_nonnegative(self.nonnegative)
@@ -187,6 +198,16 @@ class SeasonalTransform(Versioned, Reporting, BaseTargetTransform):
 
     def _fitted_state(self) -> FilterState:
         return self._fitted_panel().state
+
+
+def _replays_history() -> bool:
+    """Say whether mlforecast is making fitted values several steps ahead.
+
+    For those it fits a copy to each series' first few rows, and adds the others one by one. A
+    filter of so few rows would know no season. Only the caller tells this from a new fit.
+    """
+    callers = (frame.f_code.co_name for frame, _ in traceback.walk_stack(None))
+    return "forecast_fitted_values" in callers
 
 
 def _with_negatives(long: LongFrame, rows: Rows) -> frozenset[Hashable]:

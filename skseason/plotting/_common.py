@@ -58,6 +58,20 @@ class Shown(NamedTuple):
         return np.where(amounts.idle_at(times), np.nan, self.before - effects)
 
     @property
+    def closed(self) -> Array:
+        """Whether each time falls on a closed weekday."""
+        return np.asarray(self.state.closed(self.times)[0])
+
+    @property
+    def alive(self) -> Array:
+        """The history in its own units, from its launch to its discontinuation."""
+        amounts = self.state.members[0].amounts
+        if amounts is None:
+            return self.values
+        idle = (self.times < amounts.launch) | (self.times >= amounts.end)
+        return np.where(idle, np.nan, self.values)
+
+    @property
     def after(self) -> Array:
         """The filtered history."""
         return np.asarray(self.state.filtered()[0])

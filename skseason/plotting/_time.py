@@ -10,7 +10,7 @@ from skseason.decision.effect_words import by_importance, is_calendar
 from skseason.decision.times import MONTH, MONTHS, WEEKDAYS, cycle_of, season_name
 from skseason.effects.effect import EASTER, SHOCKS, Effect
 from skseason.effects.holidays import easters_in, holidays_in, years_around
-from skseason.effects.recurring import learnt_dates
+from skseason.effects.learnt import learnt_dates
 from skseason.exceptions import TimeIndexError
 from skseason.plotting._common import GREEN, VERMILION, Shown, whole_ticks
 
@@ -107,12 +107,13 @@ def mark_shocks(ax: Any, shown: Shown, first: int = 0, named: bool = True) -> No
         else:
             ax.axvspan((before + start) / 2, (end + after) / 2, alpha=0.25, linewidth=0.8, **style)
         label = "_nolegend_"
-        place = (start - low) / (high - low)
-        crowded = any(abs(place - other) < _ROOM_FOR_A_NAME for other in taken)
+        reach = (end + after) / 2 if shock.end is not None else start
+        place, on_the_left = _beside((start - low) / (high - low), (reach - low) / (high - low))
+        begins = place - _ROOM_FOR_A_NAME if on_the_left else place
+        crowded = any(abs(begins - other) < _ROOM_FOR_A_NAME for other in taken)
         if named and not crowded and len(taken) < _MOST_NAMED:
-            taken.append(place)
-            reach = (end + after) / 2 if shock.end is not None else start
-            _name(ax, shock.name, place, (reach - low) / (high - low))
+            taken.append(begins)
+            _name(ax, shock.name, place, on_the_left)
     ax.set_xlim(low, high)
 
 
@@ -145,12 +146,16 @@ def _times_of(shock: Effect, shown: Shown) -> tuple[int, int] | None:
         return None
 
 
-def _name(ax: Any, name: str, start: float, end: float) -> None:
-    """Write a name beside a stretch, whose ends are given as shares of the axis."""
+def _beside(start: float, end: float) -> tuple[float, bool]:
+    """Return where a stretch's name goes, and whether on its left. All are shares of the axis."""
     on_the_left = end > 1 - _ROOM_FOR_A_NAME
+    return min(max(start if on_the_left else end, 0), 1), on_the_left
+
+
+def _name(ax: Any, name: str, place: float, on_the_left: bool) -> None:
     ax.annotate(
         name,
-        (min(max(start if on_the_left else end, 0), 1), 1),
+        (place, 1),
         (-4 if on_the_left else 4, -1),
         xycoords="axes fraction",
         textcoords="offset points",

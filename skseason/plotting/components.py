@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from skseason._parameters import refuse
+from skseason._typing import Array
 from skseason.fitted.components import components_of
 from skseason.plotting._common import (
     BLUE,
     GREEN,
     GREY,
     VERMILION,
+    Shown,
     axes,
     pyplot,
     select,
@@ -71,7 +73,7 @@ def plot_components(model: object, series: Hashable = 0, *, axs: Any = None) -> 
     faint = several and len(x) > _MOST_CYCLES_TOLD_APART * shown.sp
     of_seasons.plot(x, parts.seasonal, color=BLUE, linewidth=width, alpha=0.4 if faint else 1)
     if several:
-        longer = pd.Series(parts.seasonal).rolling(round(shown.sp), center=True).mean()
+        longer = _longer_cycles(shown, parts.seasonal)
         of_seasons.plot(x, longer, color="black", linewidth=1.2, label="the longer cycles alone")
         _legend_above(of_seasons)
 
@@ -86,6 +88,14 @@ def plot_components(model: object, series: Hashable = 0, *, axs: Any = None) -> 
         if ax is not of_shocks:
             ax.set_xlabel("")
     return np.asarray(axs)
+
+
+def _longer_cycles(shown: Shown, seasonal: Array) -> Array:
+    """Average the shortest cycle out. The pattern shrinks in a collapse, so those are bridged."""
+    in_a_shock = shown.state.made_up[0] & ~shown.closed
+    usual = pd.Series(seasonal).mask(in_a_shock)
+    averaged = usual.rolling(round(shown.sp), center=True).mean()
+    return np.asarray(averaged.interpolate(limit_area="inside"))
 
 
 def _legend_above(ax: Any) -> None:

@@ -27,6 +27,8 @@ _MOST_CYCLES = 60
 _CROWD = 1000
 _DARKENED = 0.85  # Or the yellows would vanish on white.
 _OUTLYING_PERCENTILE = 99
+_NEARLY_WHOLE = 0.75
+_SECONDS_IN_A_DAY = 86_400
 
 
 def _cycle_starts(shown: Shown, seasons: Seasons) -> Array:
@@ -40,6 +42,25 @@ def _folded(y: Array, starts: Array, seasons: int) -> Array:
     columns = starts[:, None] + np.arange(seasons)
     inside = (columns >= 0) & (columns < len(y))
     return np.where(inside, y[columns.clip(0, len(y) - 1)], np.nan)
+
+
+def _by_local_clock(shown: Shown, y: Array) -> Array:
+    """Move values from before a change of clocks, so that a season is one local time throughout."""
+    axis, times = shown.axis, shown.times
+    if not axis.changes_clocks:
+        return y
+    offsets = axis.clock_offsets(times)
+    steps = np.round((offsets[-1] - offsets) / (axis.days * _SECONDS_IN_A_DAY)).astype(int)
+    source = np.arange(len(y)) + steps
+    return np.where((source >= 0) & (source < len(y)), y[source.clip(0, len(y) - 1)], np.nan)
+
+
+def _with_clocks(shown: Shown) -> Array:
+    """Return the history without its effects, but with its pattern at the hours that it kept."""
+    amounts, times = shown.state.members[0].amounts, shown.times
+    if amounts is None or amounts.clocks is None:
+        return shown.without_effects
+    return shown.without_effects + amounts.clocks.at(shown.axis, int(times[0]), len(times))
 
 
 def plot_subseries(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
@@ -65,7 +86,8 @@ def plot_subseries(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     """
     shown = select(model, series)
     named = seasons_of(shown)
-    table = _folded(shown.values, _cycle_starts(shown, named), len(named.names))
+    values = _by_local_clock(shown, shown.alive)
+    table = _folded(values, _cycle_starts(shown, named), len(named.names))
     ax = axes(ax, "Seasonal subseries", "season", shown.label)
     seasons = np.arange(1, table.shape[1] + 1)
     x = seasons + np.linspace(-0.4, 0.4, len(table))[:, None]
@@ -117,11 +139,12 @@ def plot_season_paths(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
     shown = select(model, series)
     named = seasons_of(shown)
     starts = _cycle_starts(shown, named)
-    table = _folded(shown.without_effects, starts, len(named.names))
+    table = _folded(_by_local_clock(shown, _with_clocks(shown)), starts, len(named.names))
     # The mean of part of a cycle is no level.
     whole = (starts >= 0) & (starts + table.shape[1] <= len(shown.times))
     if whole.any():
         table, starts = table[whole], starts[whole]
+    table[count(table) < _NEARLY_WHOLE * count(table).max()] = np.nan
     table = table - mean(table)[:, None]
     cycle = named.cycle or "cycle"
     above = f"above the {cycle}'s mean{SCALES[shown.decision.power]}"

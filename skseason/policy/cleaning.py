@@ -55,7 +55,7 @@ def clean(
     request = options.effects
     given = _known_shocks(y, periods[0], dates, features, options)
     usable = _without(y, given)
-    scales = choose_scales(usable, periods[0], options)
+    scales = choose_scales(usable, periods, options)
     settled = ~scales.positive  # Whether the scale is final.
     if request.shocks:
         falls = find_falls(usable, scales.power, periods, dates)
@@ -63,7 +63,7 @@ def clean(
             given[series] = sorted(given[series] + collapses, key=lambda shock: shock.first)
         if falls.collapses:
             usable = _without(y, given)
-            scales = choose_scales(usable, periods[0], options)
+            scales = choose_scales(usable, periods, options)
         if is_chosen(periods[0], options):
             scales.power[falls.logged], scales.ratio[falls.logged] = 0.0, np.nan
             settled[falls.logged] = True
@@ -82,7 +82,7 @@ def clean(
         affected = _take_out(found, y, batch, plans, members)
         if last_round or not affected.members.size:
             break
-        better = choose_scales(affected.values, periods[0], options)
+        better = choose_scales(affected.values, periods, options)
         changed = better.power != scales.power[affected.members]
         changed &= ~settled[affected.members]
         members = affected.members[changed]

@@ -29,6 +29,7 @@ class Ground(Enum):
     NO_PERIOD = auto()
     NO_PATTERN = auto()
     FEW_REPEATS = auto()
+    CLOSED_DAYS = auto()
     FIXED = auto()
     NOTHING_CARRIES_OVER = auto()
     FADES = auto()

@@ -10,6 +10,7 @@ from skseason.policy.finding import Finding, Ground, Level
 from skseason.policy.steps.level import behind, find_levels, needs_difference
 from skseason.policy.steps.pattern import find_pattern
 from skseason.policy.task import Task, by_series, in_order
+from skseason.regression.differences import differences
 from skseason.stats.likelihood.damping import best_damping, damping_profile
 from skseason.stats.likelihood.fixed import MOST_REGRESSED
 from skseason.stats.likelihood.moving import DAMPINGS
@@ -48,7 +49,7 @@ def fit_around_roots(task: Task, roots: tuple[int, ...]) -> list[Finding]:
 
 def _fit_roots(task: Task, bare: Finding, differenced: bool) -> list[Finding]:
     roots = bare.unit_roots
-    x = np.diff(task.x) if differenced else task.x
+    x = differences(task.x, task.sp) if differenced else task.x
     rest = tuple(sorted(set(task.seasonal_harmonics).difference(roots)))
     profile = damping_profile(x, task.sp, roots, rest[:MOST_REGRESSED], differenced)
     choice = best_damping(profile.criteria)

@@ -9,6 +9,7 @@ import numpy as np
 from skseason._arrays import chunks, count, extent, groups, left_aligned
 from skseason._typing import Array
 from skseason.decision.decision import Decision
+from skseason.effects.closed import Week, closed_effects, find_closed_days, open_values
 from skseason.effects.dates import Dates
 from skseason.effects.features import Features
 from skseason.effects.known import Known
@@ -16,6 +17,7 @@ from skseason.effects.recent import Recent
 from skseason.filters.scale import log_range, rescale
 from skseason.periods.choice import choose_periods, longer_cycles
 from skseason.policy.cleaning import clean
+from skseason.policy.closed_days import with_closed_days
 from skseason.policy.conclusion import conclude, undecided
 from skseason.policy.description import describe
 from skseason.policy.finding import recorded
@@ -94,8 +96,28 @@ def _blocks(y: Array) -> Iterator[Array]:
 def _decide_block(
     block: Recent, periods: tuple[float, ...], added: int, options: Options
 ) -> Decided:
+    """Decide on the open days. Where those alone cannot be tested, closed days count as zeros."""
+    weeks: dict[int, Week] = {}
+    if options.effects.calendar and not options.textbook and options.sinusoids is None:
+        weeks = find_closed_days(block.y, periods[0], block.dates)
+    decisions, known = _decide_open_days(block, weeks, periods, added, options)
+    untested = [series for series in weeks if decisions[series].parts[0].status != "ok"]
+    if untested:
+        again = _decide_open_days(block.take(np.array(untested)), {}, periods, added, options)
+        for row, series in enumerate(untested):
+            decisions[series] = again.decisions[row]
+            known.pop(series, None)
+    return Decided(decisions, known)
+
+
+def _decide_open_days(
+    block: Recent, weeks: dict[int, Week], periods: tuple[float, ...], added: int, options: Options
+) -> Decided:
     """Take the effects out, decide on the chosen scale, and keep that only for seasonality."""
-    cleaned = clean(block.y, periods, block.dates, block.features, options)
+    opened = block.y.copy() if weeks else block.y
+    for series, week in weeks.items():
+        opened[series] = open_values(block.y[series], week)
+    cleaned = clean(opened, periods, block.dates, block.features, options)
     y, heavy_tailed = left_aligned(cleaned.y), cleaned.heavy_tailed
     power, ratio, positive = cleaned.scales
     x = y.copy()
@@ -113,6 +135,11 @@ def _decide_block(
     for series in scaled:
         evidence = recorded("likelihood ratio", "the swing ignores the level", ratio[series])
         findings[series][0] = findings[series][0].with_evidence(evidence)
+    for series, week in weeks.items():
+        if findings[series][0].kind == "none":  # The words have only the zeros to describe.
+            cleaned.y[series, np.isnan(opened[series]) & (block.y[series] == 0)] = 0.0
+        findings[series][0] = with_closed_days(findings[series][0])
+        cleaned.effects[series] += closed_effects(week, block.dates[series])
     given = len(periods) - added
     described = describe(cleaned.y, power, periods, findings, block.dates, block.starts)
     decisions = []

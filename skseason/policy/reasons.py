@@ -27,6 +27,7 @@ _PLAIN = {
         "significantly better than a fixed pattern"
     ),
     Ground.FEW_REPEATS: "the pattern is significant, and is held fixed since its cycles are few",
+    Ground.CLOSED_DAYS: "the closed days make a fixed pattern, and the open days show no other",
     Ground.ROOTS_GIVEN: "the unit roots were given, so they were not tested",
     Ground.SINUSOIDS_GIVEN: "no seasonal unit root was found, and the sinusoids were given",
 }

@@ -7,11 +7,13 @@ import numpy as np
 from skseason._arrays import by_cycle, count, mean
 from skseason._typing import Array
 from skseason.policy.options import Options
+from skseason.regression.differences import differences
 from skseason.regression.terms import Terms
 from skseason.stats.likelihood.damping import BOUNDARY_MARGIN
 
 _FEWEST_CYCLES = 3
 _MOST_ZEROS = 0.05
+_CLOSED = 0.8  # The share of zeros from which a season is closed.
 # Logarithms turn a drift into exponential growth, which forecasts badly unless it is real. So
 # they must leave a tenth of the misfit that roots do, in the swing and in the level's path.
 _LOG_MISFIT = 0.1
@@ -30,19 +32,30 @@ def is_chosen(sp: float, options: Options) -> bool:
     return options.multiplicative is None and not options.textbook and sp > 1
 
 
-def choose_scales(y: Array, sp: float, options: Options) -> Scales:
+def choose_scales(y: Array, periods: tuple[float, ...], options: Options) -> Scales:
     """Take logarithms if the user asks, or else the scale on which the swing is steady."""
+    sp = periods[0]
     positive = np.asarray(~(y <= 0).any(axis=1))
     scales = Scales(np.ones(len(y)), np.full(len(y), np.nan), positive)
-    # A few closed days have a square root. Roots of intermittent counts would be forecast too low.
-    zeros = (y == 0).sum(axis=1)
-    tried = ~(y < 0).any(axis=1) & (zeros <= _MOST_ZEROS * count(y))
-    tried &= count(y) - zeros > _FEWEST_CYCLES * sp
+    # Closed days have a square root. Roots of intermittent counts would be forecast too low.
+    tried = ~(y < 0).any(axis=1) & (count(y) - (y == 0).sum(axis=1) > _FEWEST_CYCLES * sp)
+    with_zeros = np.flatnonzero(tried & ~positive)
+    if with_zeros.size:
+        tried[with_zeros] = ~_is_intermittent(y[with_zeros], periods)
     if options.multiplicative:
         scales.power[positive & (count(y) > 0)] = 0.0
     elif is_chosen(sp, options) and tried.any():
         scales.power[tried], scales.ratio[tried] = _choose_power(y[tried], sp, positive[tried])
     return scales
+
+
+def _is_intermittent(y: Array, periods: tuple[float, ...]) -> Array:
+    """Mark the series with many zeros beside those of its closed seasons, such as Sundays."""
+    whole = [int(sp) for sp in periods if sp == int(sp) and _FEWEST_CYCLES * sp <= y.shape[1]]
+    by_season = by_cycle(y, max(whole, default=1)).swapaxes(1, 2)
+    zeros, seen = (by_season == 0).sum(axis=2), count(by_season)
+    is_open = zeros < _CLOSED * seen
+    return np.asarray((zeros * is_open).sum(axis=1) >= _MOST_ZEROS * (seen * is_open).sum(axis=1))
 
 
 def _choose_power(y: Array, sp: float, positive: Array) -> tuple[Array, Array]:
@@ -51,8 +64,9 @@ def _choose_power(y: Array, sp: float, positive: Array) -> tuple[Array, Array]:
     Under power ``p`` a cycle's swing is proportional to its level to the power ``1 - p``.
     """
     y = y / np.fmax.reduce(y, axis=1, keepdims=True)
-    steps = by_cycle(np.diff(y), round(sp))
-    complete = count(steps) >= 0.8 * round(sp)
+    steps = by_cycle(differences(y, sp), round(sp))
+    # Seasons that are always missing, such as weekends, make no cycle incomplete.
+    complete = count(steps) >= 0.8 * count(steps).max(axis=1, keepdims=True)
     steps = steps - mean(steps)[..., None]
     swing, level = mean(steps * steps), mean(by_cycle(y[:, 1:], round(sp)))
     usable = complete & (swing > 0) & (level > 0)

@@ -59,7 +59,7 @@ def find_fading(task: Task, models: Comparison, heavy_tailed: Array) -> dict[int
         return found
     sp, alpha = int(task.sp), task.options.alpha
     differenced = models.differences.fading < models.levels.fading
-    x = differences_where(task.x[doubted], differenced[gains >= 0])
+    x = differences_where(task.x[doubted], task.sp, differenced[gains >= 0])
     few_long_cycles = (count(x) < _FEWEST_CYCLES * sp) & (sp >= SHORTEST_NORMAL_PERIOD)
     names = np.where(few_long_cycles | (sp > tables.LONGEST_PERIOD), "long_period", "dhf")
     for name, members in groups(np.where(heavy_tailed[doubted], "sign", names).tolist()):

@@ -8,6 +8,7 @@ from skseason.filters.cascade import root_cascade
 from skseason.filters.factors import degree
 from skseason.policy.finding import Level
 from skseason.policy.task import Task
+from skseason.regression.differences import steps_into
 from skseason.stats.likelihood.damping import difference_damping
 from skseason.stats.likelihood.fixed import FixedModel
 
@@ -42,6 +43,6 @@ def behind(x: Array, sp: float, roots: tuple[int, ...], damping: float) -> Array
     return root_cascade(sp, roots, damping).apply(x)[:, degree(sp, roots) :]
 
 
-def differences_where(x: Array, differenced: Array) -> Array:
+def differences_where(x: Array, sp: float, differenced: Array) -> Array:
     """Return the differences of the marked series, and the levels of the others."""
-    return np.where(differenced[:, None], np.diff(x, prepend=np.nan), x)
+    return np.where(differenced[:, None], steps_into(x, sp), x)

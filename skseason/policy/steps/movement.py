@@ -47,7 +47,7 @@ def find_movement(task: Task, fixed: FixedModel, patterned: Array) -> list[Movem
     ]
     moving = np.flatnonzero(pvalue < level)
     if task.sp >= SHORTEST_NORMAL_PERIOD and moving.size:
-        x = differences_where(task.x[moving], fixed.on_differences[moving])
+        x = differences_where(task.x[moving], task.sp, fixed.on_differences[moving])
         for series, t in zip(moving, _carry_over(x, int(task.sp)).tolist(), strict=True):
             chance = float(ndtr(-t))
             vetoed = chance >= alpha

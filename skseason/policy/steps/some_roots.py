@@ -151,7 +151,7 @@ def _winners(
 ) -> dict[int, SomeRoots]:
     """Fit the candidates' filter, and keep the series where it beats the ``best`` criterion."""
     roots, members = candidates.unit_roots, candidates.members
-    levels, steps = comparable(task.x[members])
+    levels, steps = comparable(task.x[members], task.sp)
     x = steps if differenced else levels
     profile = damping_profile(x, task.sp, roots, task.seasonal_harmonics, differenced)
     # The profile's fixed pattern is the model of step 1, which puts both on one scale.

@@ -15,6 +15,7 @@ from skseason.filters.sinusoids import (
     seasonal_amplitudes,
     seasonal_slope,
 )
+from skseason.regression.differences import differences
 from skseason.regression.noise import Noise, fit_noise, highest_order
 
 # The harmonics that a regression takes, at a cost of their square. At a period of 365.25 they
@@ -72,10 +73,10 @@ def fit_pattern(x: Array, sp: float, differenced: bool) -> Pattern:
     return Pattern(amplitudes, residuals, dof, noise)
 
 
-def comparable(x: Array) -> tuple[Array, Array]:
+def comparable(x: Array, sp: float) -> tuple[Array, Array]:
     """Return the levels and the differences on the same rows, so that likelihoods compare."""
-    differences = np.diff(x)
-    return with_gaps_of(x[:, 1:], differences), differences
+    steps = differences(x, sp)
+    return with_gaps_of(x[:, 1:], steps), steps
 
 
 def detrended(x: Array, sp: float) -> Array:
@@ -115,7 +116,7 @@ class FixedModel:
     @classmethod
     def fit(cls, x: Array, sp: float, difference: bool | None, trend: bool = False) -> "FixedModel":
         """Fit both. A ``difference`` other than None rules one of them out."""
-        levels, steps = comparable(x)
+        levels, steps = comparable(x, sp)
         both = np.vstack([levels, detrended(levels, sp)])
         fits = fit_pattern(both, sp, differenced=False)
         flat, sloped = fits.noise.criterion.reshape(2, -1)
