@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import groups
+from skseason._arrays import by_cycle, count, groups
 from skseason._typing import Array
 from skseason.decision.decision import Decision
 from skseason.filters.factors import all_harmonics
@@ -108,9 +108,11 @@ def _split(block: Block, lengths: Array) -> Components:
     smoothed = smooth(rest, movements, min([one.sp for one in movements] or decision.periods))
     has_pattern = np.array([one.decision.kind != "none" for one in block.members])[:, None]
     pattern = np.where(has_pattern, path - line + smoothed.seasonal, 0.0)
+    sp = decision.periods[0]
+    pattern, trend = _centred_on_open_seasons(pattern, smoothed.trend, rest, sp, lengths)
 
     # Gaps, and on a changed scale shocks too, are measured at the value that was to be expected.
-    expected = line + smoothed.trend + pattern + effects.calendar
+    expected = line + trend + pattern + effects.calendar
     stand_in = np.isnan(x) | effects.aside
     whole = np.where(stand_in, expected + effects.shifts, x)
     levels, without_calendar = block.restore(whole), block.restore(whole - effects.calendar)
@@ -129,6 +131,27 @@ def _split(block: Block, lengths: Array) -> Components:
     shocks = np.where(effects.aside, observed, adjusted) - calm
     shocks[effects.idle] = 0.0
     return Components(observed, seasonal, calendar, np.where(np.isnan(shocks), 0.0, shocks))
+
+
+def _centred_on_open_seasons(
+    pattern: Array, trend: Array, rest: Array, sp: float, lengths: Array
+) -> tuple[Array, Array]:
+    """Move to the trend what a pattern has in the seasons that a series lacks, such as Sundays.
+
+    No value speaks for those, so they must not decide how high the adjusted series lies.
+    """
+    cycle = round(sp)
+    if sp != cycle or cycle >= pattern.shape[1]:
+        return pattern, trend
+    seen = count(by_cycle(rest, cycle).mT)
+    lacking = (seen == 0) & (seen.max(axis=1, keepdims=True) > 1)
+    if not lacking.any():
+        return pattern, trend
+    is_open = ~lacking[:, np.arange(pattern.shape[1]) % cycle]
+    whole = _cycle_means(pattern, cycle, lengths)
+    opened = _cycle_means(pattern * is_open, cycle, lengths) / (1 - lacking.mean(axis=1))[:, None]
+    offset = np.where(lacking.any(axis=1, keepdims=True), opened - whole, 0.0)
+    return np.where(is_open, pattern - offset, whole), trend + offset
 
 
 def _effects(block: Block, width: int) -> _Effects:

@@ -92,6 +92,11 @@ class LongPanel:
                 state = state.replaced(touched, state.take(touched).trimmed().members)
             changed = replace(self, state=state)
         if not fitted.all():
+            if isinstance(settings.pool, str) and settings.pool not in frame.columns:
+                raise DataError(
+                    f"The new series {names[fitted.argmin()]!r} needs its group, but the frame "
+                    f"lacks {settings.pool!r}, the column that pool groups by. Add that column."
+                )
             labels = list(compress(_labels(frame, settings.pool), ~fitted))
             changed = changed._with_new(_some(frame.panel, ~fitted), values[~old], labels, settings)
         return changed

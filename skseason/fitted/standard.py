@@ -4,18 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skseason._arrays import ROUNDING, count, magnitude, mean, with_gaps_of
-from skseason._typing import Array
+from skseason._arrays import ROUNDING, count, magnitude, mean
 from skseason.filters.recipe import degree_of
 from skseason.filters.scale import rescale
 from skseason.fitted.block import blocks
 from skseason.fitted.histories import ends
 from skseason.fitted.member import Member
+from skseason.fitted.ramps import has_levelled_off
 
 # A series that shows no noise is given this share of its size, so that it keeps its units.
 _ASSUMED_NOISE = 0.01
-# A drift is over if the later half has under this share of it, which so many values show clearly.
-_STOPPED, _CLEARLY, _FEWEST = 0.3, 2.0, 8
 
 
 def standardized(members: Sequence[Member]) -> list[Member]:
@@ -33,8 +31,7 @@ def standardized(members: Sequence[Member]) -> list[Member]:
         for row, first, member in zip(z, block.start, block.members, strict=True):
             if member.amounts is not None:  # What stands in for a shock, or is idle, has no noise.
                 row[member.amounts.set_aside(first + np.arange(len(row)))] = np.nan
-        if block.cascade.at_zero()[0] == 1:
-            location = np.where(_has_levelled_off(z / unit[:, None]), 0.0, location)
+        location[has_levelled_off(block, y, unit)] = 0.0
         squares = np.nansum(((z - mean(z)[:, None]) / unit[:, None]) ** 2, axis=1)
         rows = count(z)
         if not any(part.damping for part in recipe.parts):
@@ -46,18 +43,3 @@ def standardized(members: Sequence[Member]) -> list[Member]:
         for place, centre, scale in zip(places, location.tolist(), spread.tolist(), strict=True):
             changed[place] = changed[place]._replace(location=centre, spread=scale)
     return changed
-
-
-def _has_levelled_off(z: Array) -> Array:
-    """Mark the differenced (series, time) that rose or fell in their first half alone.
-
-    Their mean, such as that of a launch, would go on as a drift in every model's forecast.
-    """
-    is_later = np.cumsum(~np.isnan(z), axis=1) > count(z)[:, None] / 2
-    later = np.where(is_later, z, np.nan)
-    # The path of a random walk about its line has a sixth of the variance of its whole change.
-    path = with_gaps_of(np.nancumsum(later - mean(later)[:, None], axis=1), later)
-    error = np.sqrt(6 * mean(path**2))
-    expected, seen = mean(z) * count(later), np.nansum(later, axis=1)
-    stopped = np.abs(seen) < _STOPPED * np.abs(expected)
-    return np.asarray(stopped & (np.abs(expected) > _CLEARLY * error) & (count(later) >= _FEWEST))

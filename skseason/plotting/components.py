@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import binary_dilation
 
 from skseason._parameters import refuse
 from skseason._typing import Array
@@ -24,6 +25,7 @@ from skseason.plotting._common import (
 from skseason.plotting._time import mark_holidays, mark_shocks, time_axis, x_values
 
 _PANELS = 4
+_MOST_CLOSED = 3  # Days in a row.
 # More cycles than this merge into a band.
 _MOST_CYCLES_TOLD_APART = 100
 
@@ -93,7 +95,8 @@ def plot_components(model: object, series: Hashable = 0, *, axs: Any = None) -> 
 def _longer_cycles(shown: Shown, seasonal: Array) -> Array:
     """Average the shortest cycle out. The pattern shrinks in a collapse, so those are bridged."""
     in_a_shock = shown.state.made_up[0] & ~shown.closed
-    usual = pd.Series(seasonal).mask(in_a_shock)
+    # A closed day takes after its neighbours.
+    usual = pd.Series(seasonal).mask(binary_dilation(in_a_shock, iterations=_MOST_CLOSED))
     averaged = usual.rolling(round(shown.sp), center=True).mean()
     return np.asarray(averaged.interpolate(limit_area="inside"))
 

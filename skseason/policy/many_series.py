@@ -136,6 +136,8 @@ def _decide_open_days(
         evidence = recorded("likelihood ratio", "the swing ignores the level", ratio[series])
         findings[series][0] = findings[series][0].with_evidence(evidence)
     for series, week in weeks.items():
+        if findings[series][0].status != "ok":
+            continue
         if findings[series][0].kind == "none":  # The words have only the zeros to describe.
             cleaned.y[series, np.isnan(opened[series]) & (block.y[series] == 0)] = 0.0
         findings[series][0] = with_closed_days(findings[series][0])

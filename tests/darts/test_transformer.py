@@ -218,3 +218,12 @@ def test_components_equal_those_of_each_series_alone():
     assert_allclose(SeasonalTransformer().fit(TRAIN[MOVING]).components(), alone)
     adjusted = SeasonalTransformer().fit(TRAIN).components()["adjusted"]
     assert_allclose(adjusted.iloc[:, MOVING][y.index], alone["adjusted"])
+
+
+def test_a_store_with_another_number_takes_no_other_filter():
+    stores = [
+        series.with_static_covariates(pd.Series({"store": number}))
+        for number, series in enumerate(TRAIN, 101)
+    ]
+    with pytest.raises(DataError, match="No fitted series has the static covariates"):
+        SeasonalTransformer().fit(stores[:-1]).transform(stores[-1])

@@ -280,3 +280,20 @@ def test_a_root_at_one_harmonic_makes_no_shocks_where_the_cycles_join(polynomial
     table = decide(autoregress(noise(520, 100), polynomial), 52)
     # The search allows 1%, and the allowance is three standard errors.
     assert np.mean([bool(one.effects) for one in table["decision"]]) <= 0.04
+
+
+@pytest.mark.parametrize("years", [2, 3, 4])
+def test_a_month_that_has_changed_for_good_is_no_shock(years):
+    y = sales(239)
+    changed = (y.index.month == 12) & (y.index.year > 2018 - years)
+    y[changed] += 400
+    assert not [one for one in decided(y).effects if one.start in y.index[changed]]
+    # The pattern follows the further, the longer it has lasted.
+    assert 400 * (1 - 1.3 / years) < ahead(y, 1).iloc[0] - YEAR[-1] < 440
+
+
+def test_two_lockdowns_a_year_apart_are_not_forecast_again():
+    y = sales(239)
+    y["2018-03":"2018-05"] -= 400
+    y["2019-03":"2019-04"] -= 400
+    assert_allclose(ahead(y, 13)[1:], YEAR, atol=40)

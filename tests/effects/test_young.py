@@ -95,3 +95,28 @@ def test_pinning_a_borrowed_pattern_warns_and_leaves_the_series_to_itself():
         pinned = PanelFilter(decision=pooled).fit(frame)
     young = frame[frame["unique_id"] == 12]
     assert_allclose(pinned.transform(young)["y"], PanelFilter().fit_transform(young)["y"])
+
+
+@pytest.mark.parametrize("months_on_sale", [1, 2])
+def test_a_first_sale_at_the_end_is_a_launch(months_on_sale):
+    y = monthly(np.r_[np.zeros(40), [110.0, 114.0][:months_on_sale]])
+    assert effects_of(y)["launch"].start == y.index[40]
+    assert_allclose(ahead(y, 6), 112, atol=4)
+
+
+@pytest.mark.parametrize(("ramp", "flat"), [(14, 45), (30, 90)])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_ramp_that_has_levelled_off_is_no_drift_of_the_panel_filter(ramp, flat, seed):
+    level = np.r_[np.zeros(100), np.arange(1, ramp + 1) / ramp, np.ones(flat + 28)]
+    y = daily(len(level), seed=seed) * level
+    frame = pd.DataFrame({"unique_id": "new", "ds": y.index, "y": y.to_numpy()})
+    forecast = PanelFilter().fit(frame[:-28]).inverse_transform(frame[-28:].assign(y=0.0))
+    # The mean change would add a quarter to a half by the fourth week.
+    assert forecast["y"][-7:].mean() == pytest.approx(WEEK.mean(), rel=0.1)
+
+
+def test_a_drift_that_goes_on_stays_in_the_panel_filter():
+    y = daily(148) + np.arange(148)
+    frame = pd.DataFrame({"unique_id": "growing", "ds": y.index, "y": y.to_numpy()})
+    forecast = PanelFilter().fit(frame[:-28]).inverse_transform(frame[-28:].assign(y=0.0))
+    assert_allclose(forecast["y"], y[-28:], atol=8)

@@ -165,3 +165,10 @@ def test_what_cannot_be_pooled():
     ungrouped = frame.assign(group=frame["group"].mask(frame["unique_id"] == "new shop"))
     model = PanelFilter(pool="group").fit(ungrouped)
     assert model.decisions_["new shop"] == PanelFilter().fit(frame).decisions_["new shop"]
+
+
+def test_a_new_series_without_its_group_is_refused():
+    frame = long_frame({"old": 100 + noise(60), "new": 100 + noise(60, seed=1)})
+    model = PanelFilter(pool="shelf").fit(frame[frame["unique_id"] == "old"].assign(shelf="top"))
+    with pytest.raises(DataError, match="'new' needs its group"):
+        model.update(frame[frame["unique_id"] == "new"])

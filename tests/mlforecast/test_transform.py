@@ -158,3 +158,13 @@ def test_components_equal_those_of_the_panel_filter():
     parts, expected = transform.components(), PanelFilter().fit(TRAIN).components()
     keys = ["unique_id", "ds"]
     pd.testing.assert_frame_equal(*(x.set_index(keys).sort_index() for x in (parts, expected)))
+
+
+@pytest.mark.filterwarnings("ignore:Computing recursive fitted values")
+def test_fitted_values_several_steps_ahead_keep_the_season():
+    sales = np.resize([100.0] * 11 + [200.0], 60) + np.random.default_rng(0).normal(size=60)
+    model = MLForecast(MODELS, "MS", lags=[1, 2], target_transforms=[SeasonalTransform()])
+    before = model.fit(long_frame({"shop": sales}), fitted=True).predict(3)
+    fitted = model.forecast_fitted_values(h=3)
+    assert_allclose(fitted["loose"], fitted["y"], atol=5)
+    assert_same(model.predict(3), before)

@@ -188,3 +188,49 @@ def test_awkward_series_render(view, y):
     axs = np.ravel(getattr(plotting, view)(SeasonalFilter(12).fit(y)))
     axs[0].figure.canvas.draw()
     assert axs[0].has_data()
+
+
+def season_means(ax):
+    return np.array([segment[0, 1] for segment in ax.collections[0].get_segments()])
+
+
+def test_subseries_keep_to_the_local_clock():
+    hours = pd.date_range("2024-01-01", "2024-03-24 23:00", freq="h", tz="America/New_York")
+    y = pd.Series(100 + 60 * (hours.hour == 12) + noise(len(hours)), hours)
+    means = season_means(plotting.plot_subseries(SeasonalFilter().fit(y)))
+    assert_allclose(means, 100 + 60 * (np.arange(24) == 12), atol=1)
+
+
+def test_subseries_start_at_the_launch():
+    y = monthly(np.r_[np.zeros(60), 100 + wave(60, 12) + noise(60)])
+    means = season_means(plotting.plot_subseries(SeasonalFilter().fit(y)))
+    assert_allclose(means, y[60:].groupby(y.index.month[60:]).mean())
+
+
+def test_a_year_that_is_mostly_missing_bends_no_season_path():
+    y = monthly(100 + wave(120, 12, 20) + 0.1 * noise(120))
+    y["2004-03":"2005-02"] = np.nan
+    paths = np.array(
+        [line.get_ydata() for line in plotting.plot_season_paths(SeasonalFilter().fit(y)).lines]
+    )
+    assert np.isnan(paths[:, 4]).all()
+    assert np.ptp(paths[0, :4]) < 1
+
+
+def test_the_longer_cycles_bridge_a_closure():
+    days = pd.date_range("2020", periods=1200)
+    year = 30 * np.cos(2 * np.pi * np.arange(1200) / 365.25)
+    y = pd.Series(200 + year + wave(1200, 7) + noise(1200), days)
+    y.iloc[720:740] = 0.0
+    longer = plotting.plot_components(SeasonalFilter().fit(y))[1].lines[1].get_ydata()
+    assert_allclose(longer[700:760], year[700:760], atol=4)
+
+
+def test_the_names_of_shocks_do_not_overlap():
+    y = monthly(100 + wave(240, 12) + noise(240))
+    y.iloc[[185, 232]] += 30
+    ax = plotting.plot_components(SeasonalFilter().fit(y))[0]
+    ax.figure.canvas.draw()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert boxes
+    assert not any(box.count_overlaps(boxes[:place]) for place, box in enumerate(boxes))

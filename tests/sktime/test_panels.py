@@ -14,7 +14,7 @@ from sktime.forecasting.naive import NaiveForecaster
 from sktime.forecasting.trend import TrendForecaster
 
 from skseason import decide
-from skseason.exceptions import DataError, ParameterError, UndecidedWarning
+from skseason.exceptions import AlignmentWarning, DataError, ParameterError, UndecidedWarning
 from skseason.sktime import SeasonalForecaster, SeasonalTransformer
 from tests.support import monthly, noise, walk, wave
 
@@ -267,3 +267,11 @@ def test_a_pooled_model_under_any_dates(frequency, zone):
     )
     assert found.index.tolist() == [("b", dates[48]), ("a", dates[48])]
     assert_allclose(found, expected)
+
+
+def test_decisions_that_go_by_position_past_their_own_names_are_warned_of():
+    stores = pd.concat({store: walk(seed=store).to_frame() for store in range(4)})
+    decisions = SeasonalForecaster().fit(stores.loc[1:]).decisions_
+    named = dict(zip([1, 2, 3], decisions, strict=True))
+    with pytest.warns(AlignmentWarning, match="series 1 gets the decision named 2"):
+        SeasonalForecaster(decision=named).fit(stores.loc[:2])
