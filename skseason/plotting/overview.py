@@ -15,7 +15,7 @@ from skseason.plotting.before_after import plot_acf, plot_spectrum
 from skseason.plotting.roots import plot_roots
 from skseason.plotting.seasons import plot_season_paths, plot_subseries
 
-_PANELS, _CHARACTERS_PER_INCH = 6, 12
+_PANELS, _CHARACTERS_PER_INCH = 6, 11
 
 
 def plot_series(model: Any, series: Any = 0, *, ax: Any = None) -> Any:
