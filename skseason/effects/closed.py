@@ -25,12 +25,17 @@ _MOST_STRAYS = 3
 _CHANCE = 1e-5
 
 
-def find_closed_days(y: Array, sp: float, dates: Sequence[Dates]) -> dict[int, Week]:
-    """Return the week of each of (series, time) that has a closed day."""
-    found = {}
+def find_closed_days(
+    y: Array, sp: float, dates: Sequence[Dates], has_events: bool
+) -> dict[int, Week]:
+    """Return the week of each of (series, time) that has a closed day.
+
+    If the user ``has_events``, such as features, these may announce openings, so none is a stray.
+    """
+    found, strays = {}, 0 if has_events else _MOST_STRAYS
     for series in np.flatnonzero((y == 0).sum(axis=1) >= _LAST_WEEKS).tolist():
         if dates[series].days == 1 and dates[series].period == sp:
-            found[series] = _closed_days(y[series], len(_weekdays(dates[series])))
+            found[series] = _closed_days(y[series], len(_weekdays(dates[series])), strays)
     return {series: week for series, week in found.items() if week}
 
 
@@ -68,16 +73,17 @@ def _weekdays(dates: Dates) -> Array:
     return weekday_of(days[days < days[0] + len(WEEKDAYS)])
 
 
-def _closed_days(y: Array, steps: int) -> Week:
+def _closed_days(y: Array, steps: int, strays: int) -> Week:
     # Zeros before a launch and after a discontinuation say nothing of any weekday.
     sold = np.nan_to_num(y) != 0
     alive = np.logical_or.accumulate(sold) & np.logical_or.accumulate(sold[::-1])[::-1]
     by_day = by_cycle(np.where(alive, y, np.nan), steps).T
     seen, sales = count(by_day), np.count_nonzero(np.nan_to_num(by_day), axis=1)
-    closed = _stays_shut(by_cycle(y, steps).T) & (seen > 0)
+    closed = _stays_shut(by_cycle(y, steps).T) & (seen > 0) & (sales <= strays)
     rate = (sales[~closed].sum() + 1) / (seen[~closed].sum() + 2)
     closed &= bdtr(sales, seen, rate) < _CHANCE
-    return tuple(closed.tolist()) if closed.any() else ()
+    # One open day alone has no week to estimate.
+    return tuple(closed.tolist()) if 0 < closed.sum() < steps - 1 else ()
 
 
 def _stays_shut(by_day: Array) -> Array:

@@ -22,6 +22,7 @@ from skseason.effects.shrinkage import shrunken
 
 # A 90% band that is this many of the doubt's deviations wide reaches the other reading.
 _REACH = 1.5
+_VALUES_FOR_NOISE = 3
 # A last change of this many deviations is as likely an accident as one of the series' own moves.
 _ACCIDENT = 8.0
 # A drift is carried one step beyond the ends for this many values that it rests on.
@@ -88,6 +89,8 @@ def estimate(batch: Scaled, plans: Sequence[Plan]) -> Estimates:
             lasting = 0.0 if shut else 1 - max(model.thetas[series], 0.0)
             noise = _Noise(deviations[series] * unit, lasting)
             one = _left_open(one, plan.shocks[-1], stops[series], settling, noise)
+        if one.launch and stops[series] - one.launch < _VALUES_FOR_NOISE:
+            one = _just_launched(one, raw[series] * unit)
         clean[series, one.idle_at(np.arange(length))] = np.nan
         calendar = regression.calendars.get(series)
         amounts.append(one._replace(calendar=calendar, clocks=clocks.get(series)))
@@ -171,6 +174,12 @@ def _left_open(amounts: Amounts, shock: Shock, stop: int, settling: int, noise: 
         doubt=max(share, 1 - share) * abs(size) / _REACH,
         settled_at=settled_at,
     )
+
+
+def _just_launched(amounts: Amounts, x: Array) -> Amounts:
+    """Doubt a level that rests on too few sales to show noise, by as much as it has jumped."""
+    jump = float(np.nanmax(x) - np.nanmin(x))
+    return amounts._replace(doubt=jump / _REACH, settled_at=amounts.launch + _VALUES_FOR_NOISE)
 
 
 def _is_a_recovery(amounts: Amounts, size: float, stop: int) -> bool:

@@ -56,8 +56,8 @@ def find_off_seasons(y: Array, period: float, dates: Sequence[Dates]) -> Array:
 
 def _zero_runs(y: Array, period: float, dates: Dates) -> list[Shock]:
     alive = np.flatnonzero(~np.isnan(y) & (y != 0))
-    # One or two values are spikes, unless the series ends with them.
-    just_launched = alive.size > 0 and count(y[alive[0] :]) == alive.size
+    # One or two values are spikes, unless the series ends with them and they are not single units.
+    just_launched = (y[alive] != 1).any() and count(y[alive[0] :]) == alive.size
     if alive.size < _FEWEST_VALUES and not just_launched:
         return []
     # Run i lies before live value i, and the last one after them all.

@@ -9,7 +9,8 @@ from skseason._typing import Array
 from skseason.effects.amounts import FOREVER, Amounts
 from skseason.filters.bank import VALUES_AT_ONCE, Fitted, structure_of
 from skseason.filters.scale import rescale, restore
-from skseason.fitted.member import Member, closed_days
+from skseason.fitted.closed import closed_days
+from skseason.fitted.member import Member
 
 # Below this length, a call costs more than the padding does.
 _SHORT = 128

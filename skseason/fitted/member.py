@@ -1,6 +1,6 @@
 """Everything that is kept of one series. Selecting, joining and saving move these records whole."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -79,12 +79,3 @@ class Member(NamedTuple):
     def axis(self) -> Axis:
         """Its times."""
         return Axis(self.grid, self.origin)
-
-
-def closed_days(members: Sequence[Member], times: Array) -> Array:
-    """Mark those of (series, step) ``times`` that fall on a series' closed weekdays."""
-    closed = np.zeros(times.shape, dtype=bool)
-    for series, member in enumerate(members):
-        if member.amounts is not None and member.amounts.closed:
-            closed[series] = member.amounts.closed_at(times[series])
-    return closed

@@ -17,7 +17,8 @@ from skseason.filters.scale import rescale, restore
 from skseason.fitted import checks, fitting, histories, standard, storage
 from skseason.fitted.arguments import options_of
 from skseason.fitted.block import Block, blocks, padded_histories, similar_lengths
-from skseason.fitted.member import Member, closed_days
+from skseason.fitted.closed import closed_days
+from skseason.fitted.member import Member
 from skseason.fitted.pinning import Pin, periods_of, pinned_decisions
 from skseason.fitted.windows import Windows
 from skseason.policy.options import Options

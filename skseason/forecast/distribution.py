@@ -12,6 +12,7 @@ from skseason.forecast.prediction import Prediction, Spread
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
 # Student's t has no variance at 2 degrees of freedom, and none that is any use just above.
 _LEAST_DOF = 3.0
+_OF_A_CLOSED_DAY = 1e-24  # With no variance at all, a density would be NaN.
 
 
 @dataclass(frozen=True)
@@ -74,4 +75,5 @@ def _variance(batch: Prediction) -> Array:
     draws = batch.state.restore(batch.centre[..., None] + deviation[..., None] * _NODES)
     draws -= np.average(draws, axis=2, weights=_WEIGHTS, keepdims=True)
     plain = np.array([decision.power == 1 for decision in batch.state.decisions])
-    return np.where(plain[:, None], deviation**2, np.average(draws**2, axis=2, weights=_WEIGHTS))
+    variance = np.where(plain[:, None], deviation**2, np.average(draws**2, 2, _WEIGHTS))
+    return np.where(batch.state.closed(batch.times), _OF_A_CLOSED_DAY, variance)

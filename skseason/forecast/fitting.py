@@ -48,7 +48,7 @@ def fit_batch(
     beta, raw = np.zeros((len(z), 0)), np.zeros(len(z), dtype=bool)
     part = np.zeros(z.shape)
     if features is not None:
-        through = _latest(filter_features(features, decisions), stop)
+        through = _latest(filter_features(features, state), stop)
         beta, raw, part = explain(z, through, _latest(features, stop), lags, roots > 0)
         z = z - part
 

@@ -108,7 +108,7 @@ class Prediction:
         base = np.repeat(model.mean[:, None], width, axis=1)
         if self.features is not None and model.beta.any():
             raw = self.features[:, :width]
-            filtered = filter_features(raw, self.state.decisions)
+            filtered = filter_features(raw, self.state)
             X = np.where(model.raw_features[:, None, None], raw, filtered)
             base[:, : X.shape[1]] += np.vecdot(np.nan_to_num(X), model.beta[:, None])
         return base

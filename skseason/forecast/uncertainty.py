@@ -91,7 +91,8 @@ class Errors:
         return np.where(self.model.fitted_in == 1, np.inf, dof)
 
     def _future_variance(self) -> Array:
-        return self.seasonal_variance(self.state.known[:, None] + np.arange(self.horizon))
+        times = self.state.known[:, None] + np.arange(self.horizon)
+        return np.where(self.state.closed(times), 0.0, self.seasonal_variance(times))
 
     def _alternatives(self) -> tuple[Array, Array]:
         """Return the weights under a fixed drift and a moving one, each by its chance."""

@@ -16,6 +16,7 @@ from skseason._typing import Array, Harmonics, Periods
 from skseason.effects.request import Calendar, Shocks
 from skseason.exceptions import DataError, MissingHistoryError
 from skseason.fitted.arguments import store_arguments
+from skseason.fitted.closed import closed_rows
 from skseason.fitted.frames import Layout
 from skseason.fitted.long_panel import LongPanel, read_values, settings_of
 from skseason.fitted.pinning import Pin
@@ -145,7 +146,8 @@ class SeasonalTransform(Versioned, Reporting, BaseTargetTransform):
             if column == self.target_col:
                 _check_in_place(panel.state, rows, levels[column])
             else:
-                levels[column] = np.maximum(levels[column], floor)
+                shut = closed_rows(panel.state.members, rows)
+                levels[column] = np.where(shut, 0.0, np.maximum(levels[column], floor))
         return long.with_columns(levels)
 
     @staticmethod

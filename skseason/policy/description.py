@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from skseason._arrays import ROUNDING, extent, magnitude, mean
+from skseason._arrays import ROUNDING, count, extent, magnitude, mean
 from skseason._typing import Array
 from skseason.decision.pattern import Pattern
 from skseason.decision.times import cycle_of, moment_of, season_name
@@ -19,6 +19,7 @@ from skseason.policy.finding import Finding
 # A pattern that moves is averaged over about two cycles at least, or its peak would be noise.
 _LEAST_MEMORY = 0.5
 _MANY_SHORTER = 5
+_FEW_ZEROS = 0.05
 _TINY = 1e-300
 
 
@@ -69,6 +70,9 @@ def describe(
         calendars += [_calendar_of(shared, periods)] * len(list(run))
     patterns: list[tuple[Pattern, ...]] = [()] * len(y)
     size, stops = np.maximum(magnitude(y), _TINY), extent(y)[1]
+    # Among many zeros, the square of the mean root would be far below the mean.
+    many_zeros = ((y == 0).sum(axis=1) > _FEW_ZEROS * count(y)) & (power != 1)
+    power = np.where(many_zeros, 1.0, power)
     x = _rescaled(y / size[:, None], power)
     for period, sp in enumerate(periods):
         seasonal = {
@@ -85,6 +89,8 @@ def describe(
         shape = _measure(left, stops[rows], list(seasonal.values()), shorter)
         x[rows] = left
         amounts = _in_units(shape, power[rows]) * size[rows]
+        # Under a trend, the trough of such a series could seem to lie below 0.
+        amounts[1] = np.where(many_zeros[rows], np.maximum(amounts[1], -amounts[2]), amounts[1])
         figures = _rounded(np.vstack([shape.strength, amounts, shape.change])).T.tolist()
         times = shape.peak.tolist(), shape.trough.tolist(), skipped[rows].tolist()
         for series, peak, trough, before, own in zip(seasonal, *times, figures, strict=True):

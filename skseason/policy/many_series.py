@@ -99,7 +99,8 @@ def _decide_block(
     """Decide on the open days. Where those alone cannot be tested, closed days count as zeros."""
     weeks: dict[int, Week] = {}
     if options.effects.calendar and not options.textbook and options.sinusoids is None:
-        weeks = find_closed_days(block.y, periods[0], block.dates)
+        has_events = block.features is not None or isinstance(options.effects.holidays, tuple)
+        weeks = find_closed_days(block.y, periods[0], block.dates, has_events)
     decisions, known = _decide_open_days(block, weeks, periods, added, options)
     untested = [series for series in weeks if decisions[series].parts[0].status != "ok"]
     if untested:

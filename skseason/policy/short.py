@@ -13,6 +13,7 @@ from skseason.policy.finding import Finding, Ground, Level
 from skseason.policy.steps.level import levels_under
 from skseason.policy.steps.pattern import find_pattern
 from skseason.policy.task import Task, by_series, in_order, others
+from skseason.regression.differences import differences
 
 # Two cycles show a pattern only to the eye, so it must be this much more significant.
 _CLEAR = 0.1
@@ -38,7 +39,8 @@ _SMOOTH = 0.8
 def too_short(task: Task) -> Array:
     """Mark the series with too few values, or too few that follow each other."""
     needed = values_needed(task.sp)
-    return np.asarray((count(task.x) < needed) | (count(np.diff(task.x)) < 2 * needed / 3 + 1))
+    steps = count(differences(task.x, task.sp))
+    return np.asarray((count(task.x) < needed) | (steps < 2 * needed / 3 + 1))
 
 
 def decide_short(task: Task) -> list[Finding]:
@@ -63,7 +65,7 @@ def _ground(finding: Finding, nobs: int) -> Ground:
 
 def _clear_patterns(task: Task) -> dict[int, Finding]:
     """Find the sinusoids that stand out in two cycles or more."""
-    in_a_row = count(np.diff(task.x)) + 1
+    in_a_row = count(differences(task.x, task.sp)) + 1
     able = np.flatnonzero((in_a_row >= max(2 * task.sp, _VALUES_FOR_PATTERN)) & (task.sp > 1))
     if not able.size:
         return {}

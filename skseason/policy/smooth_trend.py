@@ -11,6 +11,7 @@ from skseason.policy.auto import decide_automatically
 from skseason.policy.finding import Finding, Ground, Level
 from skseason.policy.noiseless import find_noiseless
 from skseason.policy.task import Task, by_series, in_order, others
+from skseason.regression.differences import differences
 from skseason.regression.terms import Terms
 
 # A smooth curve swamps the noise that a pattern is judged against. The steps are such a curve
@@ -41,7 +42,7 @@ def decide_beneath_curves(
 
 
 def _decide_steps(task: Task, heavy_tailed: Array, differences_left: int) -> list[Finding]:
-    steps = np.diff(task.x)
+    steps = differences(task.x, task.sp)
     steps -= mean(steps)[:, None]
     spread = np.maximum(np.sqrt(mean(steps * steps)), task.rounding)
     deeper = replace(
@@ -65,7 +66,7 @@ def _decide_steps(task: Task, heavy_tailed: Array, differences_left: int) -> lis
 
 
 def _is_smooth(x: Array, sp: int) -> Array:
-    steps = Terms("seasonal", sp).residuals(np.diff(x))
+    steps = Terms("seasonal", sp).residuals(differences(x, sp))
     averages = lagged_difference(x, sp) / sp
     averages -= mean(averages)[:, None]
     share = 1 / sp + _SMOOTH * (1 - 1 / sp)

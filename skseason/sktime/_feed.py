@@ -73,7 +73,7 @@ class Feed:
         times = np.minimum(np.arange(stop), self.rows.shape[1] - 1)
         X = self.X.iloc[self.rows[series, times]].copy()
         if self.filter_features:
-            decisions = [self.filters.decisions[series]]
+            own = self.filters.take([series])
             for name, values in numeric_columns(X).items():
-                X[name] = filter_features(values[None, :, None], decisions).ravel()
+                X[name] = filter_features(values[None, :, None], own).ravel()
         return X.iloc[start:].set_axis(self.index(series, start, stop))

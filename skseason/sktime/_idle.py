@@ -3,8 +3,10 @@
 import numpy as np
 
 from skseason._typing import Array
+from skseason.fitted.closed import closed_rows
 from skseason.fitted.state import FilterState
 from skseason.forecast.ended import has_ended
+from skseason.timeline.rows import Rows
 
 
 def have_revived(state: FilterState) -> Array:
@@ -26,9 +28,7 @@ def held_at_zero(state: FilterState, series: Array, times: Array, z: Array) -> A
     """Replace the filtered forecasts of idle series, and of closed days, by what inverts to 0."""
     series, times = np.broadcast_arrays(series, times)
     held = (has_ended(state) & ~have_revived(state))[series]
-    for place, member in enumerate(state.members):
-        if member.amounts is not None and member.amounts.closed:
-            own = series == place
-            held[own] |= member.amounts.closed_at(times[own])
+    rows = Rows(series, state.origin[series] + times, np.zeros(held.shape))
+    held |= closed_rows(state.members, rows)
     held &= times >= state.known[series]
     return np.where(held, state.centre[series], z) if held.any() else z

@@ -13,7 +13,7 @@ from skseason import PanelFilter, SeasonalFilter, SeasonalTargetRegressor, decid
 from skseason.exceptions import ScaleWarning, UndecidedWarning
 from skseason.sktime import SeasonalForecaster, SeasonalTransformer
 from tests.effects.support import ahead, decided, effects_of
-from tests.support import noise
+from tests.support import monthly, noise
 
 RISING = np.array([0.8, 0.85, 0.9, 1.0, 1.2, 1.5, 1.1])
 SUNDAY = "closed every Sunday"
@@ -206,3 +206,44 @@ def test_a_holiday_has_the_size_of_its_own_day():
     y[days + pd.Timedelta(days=1)] *= 2
     size = effects_of(y, calendar="US")["Thanksgiving Day"].size
     assert size == pytest.approx(-0.5 * expected(1400, swing=0)[days[-1]], rel=0.3)
+
+
+def test_a_feature_on_a_closed_day_moves_no_forecast():
+    price = pd.DataFrame({"price": noise(428, seed=1)}, expected(428).index)
+    y = (shop(428, swing=0) + 5 * noise(428, seed=2).cumsum() - 40 * price["price"])[:400]
+    y[y.index.day_of_week == 6] = 0.0
+    model = SeasonalForecaster(difference=True).fit(y, X=price[:400])
+    other = price[400:].mask(price[400:].index.day_of_week.to_numpy()[:, None] == 6, 10.0)
+    assert_allclose(model.predict(STEPS, X=other), model.predict(STEPS, X=price[400:]))
+
+
+def test_an_opening_that_the_calendar_announces_is_forecast():
+    y = shop(1445, swing=0)
+    sundays = pd.to_datetime(["2021-12-19", "2022-12-18", "2023-12-17", "2024-12-22"])
+    y[sundays[:3]] = 600.0
+    forecast = ahead(y, 7, calendar={"open Sunday": sundays})
+    assert forecast[sundays[3]] == pytest.approx(600, rel=0.2)
+
+
+def test_a_closed_day_has_a_variance_that_a_density_can_use():
+    y = shop(400, swing=0)
+    variance = SeasonalForecaster().fit(y).predict_var(STEPS).squeeze()
+    assert variance[variance.index.day_of_week == 6].between(1e-100, 1e-12).all()
+
+
+@pytest.mark.parametrize("gap", [0.0, np.nan])
+def test_a_market_on_two_days_apart_is_no_drift(gap):
+    closed = (0, 1, 3, 4, 6)
+    y = shop(400, closed=closed, swing=0).replace(0.0, gap)
+    truth = expected(428, closed=closed, swing=0)[400:]
+    assert_allclose(ahead(y, 28)[truth > 0], truth[truth > 0], rtol=0.08)
+
+
+def test_the_words_measure_a_peak_from_the_mean_among_many_zeros():
+    year = np.array([0, 0, 0, 1, 3, 6, 9, 6, 3, 1, 0, 0])
+    y = monthly(np.resize(year, 120) * np.linspace(50, 150, 120) * (1 + 0.03 * noise(120)))
+    decision = decided(y)
+    (pattern,) = decision.patterns
+    assert decision.power == 0.5
+    assert pattern.high / pattern.level == pytest.approx(9 / year.mean() - 1, rel=0.2)
+    assert pattern.low >= -pattern.level

@@ -102,6 +102,12 @@ def test_a_first_sale_at_the_end_is_a_launch(months_on_sale):
     y = monthly(np.r_[np.zeros(40), [110.0, 114.0][:months_on_sale]])
     assert effects_of(y)["launch"].start == y.index[40]
     assert_allclose(ahead(y, 6), 112, atol=4)
+    lower, upper = SeasonalForecaster().fit(y).predict_interval([1]).iloc[0]
+    assert lower < 50 < 170 < upper
+
+
+def test_a_first_single_unit_is_no_launch():
+    assert ahead(monthly(np.r_[np.zeros(40), 1.0]), 12).sum() < 3
 
 
 @pytest.mark.parametrize(("ramp", "flat"), [(14, 45), (30, 90)])

@@ -168,3 +168,13 @@ def test_fitted_values_several_steps_ahead_keep_the_season():
     fitted = model.forecast_fitted_values(h=3)
     assert_allclose(fitted["loose"], fitted["y"], atol=5)
     assert_same(model.predict(3), before)
+
+
+def test_a_closed_weekday_is_predicted_as_zero():
+    days = pd.date_range("2023", periods=200)
+    sales = np.random.default_rng(0).normal(100, 5, 200) * (days.day_of_week < 6)
+    frame = pd.DataFrame({"unique_id": "shop", "ds": days, "y": sales})
+    found = forecaster(freq="D", nonnegative=False).fit(frame).predict(14)
+    sundays = found["ds"].dt.day_of_week == 6
+    assert_allclose(found.loc[sundays, NAMES], 0)
+    assert_allclose(found.loc[~sundays, NAMES], 100, atol=5)
