@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skseason._arrays import count
+from skseason._arrays import count, extent
 from skseason._typing import Array
 from skseason.effects.airline import CYCLES_NEEDED, Airline
 from skseason.effects.dates import Dates
@@ -71,7 +71,10 @@ def _jumps(y: Array, period: int) -> Array:
     sustained = far[:, : 1 - _STEPS].copy()
     for step in range(1, _STEPS):
         sustained &= far[:, step:][:, : sustained.shape[1]]
-    return np.asarray(positive & sustained.any(axis=1) & (far.mean(axis=1) < 0.5))
+    lengths = extent(y)[1]
+    long_enough = lengths >= CYCLES_NEEDED * period + _STEPS
+    mostly_close = far.sum(axis=1) < 0.5 * (lengths - period)
+    return np.asarray(positive & long_enough & sustained.any(axis=1) & mostly_close)
 
 
 def _deep(

@@ -82,7 +82,8 @@ def shift_sizes(x: Array, model: Airline, starts: Sequence[Sequence[int]]) -> tu
     inverse = np.linalg.inv(columns @ columns.mT + 1e-8 * np.eye(most))
     found = inverse @ (columns @ errors[..., None])
     left = errors - (found * columns).sum(axis=1)
-    deviation = np.sqrt((left * left).sum(axis=1) / np.maximum(model.nobs - most, 1))
+    dof = np.maximum(model.nobs - (padded < length).sum(axis=1), 1)
+    deviation = np.sqrt((left * left).sum(axis=1) / dof)
     sizes[some] = found[..., 0]
     uncertainty = np.sqrt(np.diagonal(inverse, axis1=1, axis2=2))
     strengths[some] = sizes[some] / (uncertainty * deviation[:, None] + 1e-300)
@@ -108,9 +109,14 @@ def gather_shocks(
         _with_collapses(some, x[row], errors[row], int(model.periods[row]), stops[row])
         for row, some in enumerate(shocks)
     ]
-    if joined != shocks:
-        shocks = _with_standing_shifts(x, model, joined)
-    shocks = list(map(_without_passing_shifts, shocks, x, settling.tolist()))
+    changed = [row for row, some in enumerate(joined) if some != shocks[row]]
+    if changed:
+        rows = np.array(changed)
+        again = _with_standing_shifts(x[rows], model.take(rows), [joined[row] for row in changed])
+        for row, some in zip(changed, again, strict=True):
+            shocks[row] = some
+    unpadded = [values[:stop] for values, stop in zip(x, stops, strict=True)]
+    shocks = list(map(_without_passing_shifts, shocks, unpadded, settling.tolist()))
     ended = map(_with_open_end, shocks, stops, settling.tolist())
     return {series: some for series, some in zip(members.tolist(), ended, strict=True) if some}
 
@@ -138,7 +144,8 @@ def _shocks(cluster: list[Mark]) -> list[Shock]:
 
 
 def _with_standing_shifts(x: Array, model: Airline, shocks: list[list[Shock]]) -> list[list[Shock]]:
-    inside = [[one for one in some if one.first < x.shape[1]] for some in shocks]
+    stops = extent(x)[1].tolist()
+    inside = [[one for one in some if one.first < stops[row]] for row, some in enumerate(shocks)]
     shifts = [[one for one in some if one.name == SHIFT] for some in inside]
     aside, breaks = masks_of(inside, x.shape[1])
     starts = [[one.first for one in some] for some in shifts]

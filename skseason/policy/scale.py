@@ -51,8 +51,17 @@ def choose_scales(y: Array, periods: tuple[float, ...], options: Options) -> Sca
 
 def _is_intermittent(y: Array, periods: tuple[float, ...]) -> Array:
     """Mark the series with many zeros beside those of its closed seasons, such as Sundays."""
-    whole = [int(sp) for sp in periods if sp == int(sp) and _FEWEST_CYCLES * sp <= y.shape[1]]
-    by_season = by_cycle(y, max(whole, default=1)).swapaxes(1, 2)
+    intermittent, lengths = _has_stray_zeros(y, 1), count(y)
+    # The longest whole period of which a series has enough cycles has the last word.
+    for sp in sorted(int(sp) for sp in periods if sp == int(sp)):
+        enough = lengths >= _FEWEST_CYCLES * sp
+        if enough.any():
+            intermittent[enough] = _has_stray_zeros(y[enough], sp)
+    return intermittent
+
+
+def _has_stray_zeros(y: Array, sp: int) -> Array:
+    by_season = by_cycle(y, sp).swapaxes(1, 2)
     zeros, seen = (by_season == 0).sum(axis=2), count(by_season)
     is_open = zeros < _CLOSED * seen
     return np.asarray((zeros * is_open).sum(axis=1) >= _MOST_ZEROS * (seen * is_open).sum(axis=1))
