@@ -30,7 +30,9 @@ def decided(y, **options):
     (decision,) = model.decisions_
     read = Decision.from_json(decision.to_json())
     assert (read.effects, read.holidays) == (decision.effects, decision.holidays)
-    assert_allclose(SeasonalFilter(decision=decision.to_json()).fit_transform(y), z)
+    pinned = SeasonalFilter(decision=decision.to_json()).fit_transform(y)
+    # The first output can be 0 up to rounding, which has no relative error.
+    assert_allclose(pinned, z, atol=1e-12 * np.nanmax(np.abs(z)))
     return decision
 
 
