@@ -68,6 +68,10 @@ SAMPLES = {
         lambda: SeasonalForecaster(calendar={"fair": FAIRS}).fit(SALES),
         lambda model: model.predict_quantiles([1, 4, 7], alpha=[0.05, 0.5]),
     ),
+    "closed_sundays": (
+        lambda: SeasonalForecaster().fit(SALES * (DAYS.day_of_week < 6)),
+        lambda model: model.predict_quantiles([1, 5, 7], alpha=[0.05, 0.5]),
+    ),
     "panel_forecaster": (
         lambda: SeasonalForecaster().fit(PAST.set_index(["unique_id", "ds"])),
         lambda model: model.predict_interval([1, 5]),
