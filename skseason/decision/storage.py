@@ -5,6 +5,8 @@ Pickles name :func:`unpack`, so it stays here under this name.
 
 import json
 import math
+import warnings
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from operator import attrgetter
 from typing import Any
@@ -15,7 +17,8 @@ from skseason._saved import check_version
 from skseason.decision.decision import KINDS, Decision, Evidence, Part
 from skseason.decision.pattern import Pattern
 from skseason.effects.effect import Effect, Holidays, Label
-from skseason.exceptions import SavedStateError
+from skseason.effects.renaming import Landmarks, landmarks_of, todays_names
+from skseason.exceptions import SavedStateError, SkseasonWarning
 from skseason.filters.scale import POWERS
 from skseason.filters.unit_root import check_damping, check_harmonics
 
@@ -43,6 +46,7 @@ def to_record(decision: Decision) -> dict[str, Any]:
         "evidence": [{**item._asdict(), "level": item.level} for item in decision.evidence],
         "effects": list(map(_effect_record, decision.effects)),
         "holidays": _holidays_record(decision.holidays),
+        "holiday_dates": dict(_landmarks(decision)),
         "added_periods": decision.added_periods,
         "patterns": [pattern._asdict() for pattern in decision.patterns],
         "step_days": decision.step_days,
@@ -58,7 +62,7 @@ def from_record(record: Any) -> Decision:
             raise ValueError("its parts, power or D are not allowed")
         if record["added_periods"] not in range(len(record["parts"])):
             raise ValueError("it has more added periods than parts")
-        return Decision(
+        decision = Decision(
             parts=tuple(map(_part, record["parts"])),
             difference=check_flag("difference", record["difference"]),
             difference_damping=check_damping("difference_damping", record["difference_damping"]),
@@ -73,6 +77,7 @@ def from_record(record: Any) -> Decision:
             patterns=tuple(map(_pattern, record["patterns"])),
             step_days=_figure("step_days", record["step_days"]),
         )
+        return _renamed(decision, tuple(dict(record.get("holiday_dates", {})).items()))
     except KeyError as error:
         raise _damaged(f"it lacks {error}") from error
     except (TypeError, ValueError, OverflowError) as error:
@@ -86,7 +91,7 @@ def pack(decision: Decision) -> tuple[Any, ...]:
     effects = list(map(tuple, decision.effects))
     patterns = list(map(tuple, decision.patterns))
     later = effects, decision.holidays, decision.added_periods, patterns, decision.step_days
-    return FORMAT_VERSION, parts, _VALUES(decision), evidence, *later
+    return FORMAT_VERSION, parts, _VALUES(decision), evidence, *later, *_landmarks(decision)
 
 
 def unpack(
@@ -101,8 +106,8 @@ def unpack(
         check_version({"format_version": version}, FORMAT_VERSION, "decision")
         evidence = [(*item, None) for item in evidence]
         later = tuple(_NEW_IN_VERSION_2.values())
-    effects, holidays, added_periods, patterns, step_days = later
-    return Decision(
+    effects, holidays, added_periods, patterns, step_days, *landmarks = later
+    decision = Decision(
         parts=tuple(Part(*part) for part in parts),
         **dict(zip(_FIELDS, fields, strict=True)),
         evidence=tuple(Evidence(*result, level=level) for *result, level in evidence),
@@ -112,6 +117,7 @@ def unpack(
         patterns=tuple(map(Pattern._make, patterns)),
         step_days=step_days,
     )
+    return _renamed(decision, tuple(landmarks))
 
 
 def to_json(decision: Decision) -> str:
@@ -202,6 +208,30 @@ def _holidays(record: Any) -> Holidays:
         (name, tuple(date.fromisoformat(day).isoformat() for day in days))
         for name, days in dict(record).items()
     )
+
+
+def _landmarks(decision: Decision) -> Landmarks:
+    if decision.holidays is None:
+        return ()
+    return landmarks_of(decision.holidays, tuple(effect.name for effect in decision.effects))
+
+
+def _renamed(decision: Decision, landmarks: Landmarks) -> Decision:
+    """Give the public holidays the names that they have now."""
+    new = todays_names(decision.holidays, landmarks)
+    if not new:
+        return decision
+    lost = [name for name, successor in new.items() if successor is None]
+    if lost:
+        warnings.warn(
+            f"The installed holidays package does not list {lost} for {decision.holidays!r}, so "
+            "this saved decision no longer has their effects. Fit again, and pass their dates as "
+            "calendar if they still matter.",
+            SkseasonWarning,
+            stacklevel=2,
+        )
+    effects = tuple(one._replace(name=new.get(one.name) or one.name) for one in decision.effects)
+    return replace(decision, effects=effects)
 
 
 def _damaged(cause: str) -> SavedStateError:

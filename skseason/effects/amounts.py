@@ -11,6 +11,7 @@ from skseason.effects.calendar import Term, calendar_columns
 from skseason.effects.closed import Week, closed_at
 from skseason.effects.dates import Dates
 from skseason.effects.effect import EASTER, Holidays
+from skseason.effects.renaming import landmarks_of, todays_names
 from skseason.effects.week import week_slots
 
 # Stands for any holiday that the history did not hold.
@@ -46,6 +47,26 @@ class CalendarAmounts(NamedTuple):
         ]
         return np.asarray(
             (by_shape * self.shapes[:, week_slots(dates, times)]).sum(axis=0) * weights
+        )
+
+    def to_record(self) -> dict[str, Any]:
+        """Describe it in plain values."""
+        return self._asdict() | {"landmarks": landmarks_of(self.holidays, self.seen)}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "CalendarAmounts":
+        """Undo :meth:`to_record`, with the names that the holidays have now."""
+        saved = cls(**{name: record[name] for name in cls._fields})
+        new = todays_names(saved.holidays, record.get("landmarks", ()))
+        if not new:
+            return saved
+        return saved._replace(
+            names=tuple(new.get(name) or name for name in saved.names),
+            seen=tuple(new.get(name) or name for name in saved.seen),
+            coefficients={
+                (new.get(name) or name, role, shape): size
+                for (name, role, shape), size in saved.coefficients.items()
+            },
         )
 
     def _coefficient(self, term: Term) -> float:
@@ -143,15 +164,17 @@ class Amounts(NamedTuple):
 
     def to_record(self) -> dict[str, Any]:
         """Describe it in plain values."""
-        parts = {"calendar": self.calendar, "clocks": self.clocks}
-        return self._asdict() | {name: part and part._asdict() for name, part in parts.items()}
+        return self._asdict() | {
+            "calendar": self.calendar and self.calendar.to_record(),
+            "clocks": self.clocks and self.clocks._asdict(),
+        }
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Amounts":
         """Undo :meth:`to_record`."""
         calendar, clocks = record["calendar"], record["clocks"]
         return cls(**record)._replace(
-            calendar=calendar and CalendarAmounts(**calendar),
+            calendar=calendar and CalendarAmounts.from_record(calendar),
             clocks=clocks and ClockAmounts(**clocks),
         )
 

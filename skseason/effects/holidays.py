@@ -32,7 +32,7 @@ _EASTER_YEARS = range(1583, 4100)
 def check_holidays(calendar: object) -> Holidays:
     """Return a country's code or the user's dates, in the form that a decision keeps."""
     if isinstance(calendar, str):
-        _public_holidays(calendar, 2020)
+        public_holidays(calendar, 2020)
         return calendar
     if not isinstance(calendar, Mapping):
         refuse("calendar", _ALLOWED, calendar)
@@ -58,7 +58,7 @@ def holidays_in(holidays: Holidays, years: range) -> dict[str, Array]:
     found: dict[str, list[str | date]] = {}
     if isinstance(holidays, str):
         for year in years:
-            for name, day, _ in _public_holidays(holidays, year):
+            for name, day, _ in public_holidays(holidays, year):
                 found.setdefault(name, []).append(day)
     elif holidays:
         found = {name: list(days) for name, days in holidays}
@@ -69,7 +69,7 @@ def days_in_lieu(holidays: Holidays, years: range) -> Array:
     """Return the days off that stand in for a holiday on a weekend, as days since 1970."""
     if not isinstance(holidays, str):
         return np.zeros(0, dtype=int)
-    listed = (one for year in years for one in _public_holidays(holidays, year))
+    listed = (one for year in years for one in public_holidays(holidays, year))
     return np.array([day for _, day, in_lieu in listed if in_lieu], dtype="M8[D]").astype(int)
 
 
@@ -101,7 +101,7 @@ def years_around(days: Array) -> range:
 
 
 @lru_cache(maxsize=4096)
-def _public_holidays(code: str, year: int) -> tuple[tuple[str, date, bool], ...]:
+def public_holidays(code: str, year: int) -> tuple[tuple[str, date, bool], ...]:
     """List each holiday's name and date, and whether it is a day off in lieu."""
     package = import_extra("holidays", "holidays", "A country's calendar")
     country, _, region = code.partition("-")

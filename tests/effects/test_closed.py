@@ -204,7 +204,8 @@ def test_a_holiday_has_the_size_of_its_own_day():
     days = pd.to_datetime(["2021-11-25", "2022-11-24", "2023-11-23"])
     y[days] *= 0.5
     y[days + pd.Timedelta(days=1)] *= 2
-    size = effects_of(y, calendar="US")["Thanksgiving Day"].size
+    effects = effects_of(y, calendar="US")
+    (size,) = [one.size for name, one in effects.items() if name.startswith("Thanksgiving")]
     assert size == pytest.approx(-0.5 * expected(1400, swing=0)[days[-1]], rel=0.3)
 
 

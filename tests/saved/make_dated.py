@@ -27,6 +27,7 @@ SALES = pd.Series(100 + 30 * (DAYS.day_of_week == 5) + 6 * noise(len(DAYS), 0), 
 SALES[DAYS.isin(FAIRS)] += 50
 SALES["2021-03-01":"2021-03-20"] -= 70
 SALES["2022-08-01":] += 40
+THANKSGIVINGS = pd.to_datetime(["2020-11-26", "2021-11-25", "2022-11-24"])
 
 MONTHS = pd.date_range("2012", periods=100, freq="MS")
 _YEARLY = 50 + 10 * np.cos(np.pi * np.arange(100) / 6)
@@ -71,6 +72,11 @@ SAMPLES = {
     "closed_sundays": (
         lambda: SeasonalForecaster().fit(SALES * (DAYS.day_of_week < 6)),
         lambda model: model.predict_quantiles([1, 5, 7], alpha=[0.05, 0.5]),
+    ),
+    # Written with holidays 0.60, which has another name for this day than later releases.
+    "thanksgiving": (
+        lambda: SeasonalForecaster(calendar="US").fit(SALES - 60 * DAYS.isin(THANKSGIVINGS)),
+        lambda model: model.predict([295, 296]),
     ),
     "panel_forecaster": (
         lambda: SeasonalForecaster().fit(PAST.set_index(["unique_id", "ds"])),
