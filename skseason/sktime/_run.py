@@ -60,7 +60,11 @@ class Run:
         if self.labels == "absolute" and len(self.timetable.clocks) == 1:
             times = steps.horizon(self.timetable).index.unique(level=-1)
             return ForecastingHorizon(times, is_relative=False)
-        return steps.filled
+        # The forecaster keeps its fitted frequency, which later rows may have called otherwise.
+        values = steps.filled.to_pandas()
+        if isinstance(values, pd.DatetimeIndex):
+            values = pd.DatetimeIndex(values, freq=None)
+        return ForecastingHorizon(values, is_relative=steps.filled.is_relative)
 
     def for_forecaster(self, frame: pd.DataFrame | None) -> pd.DataFrame | None:
         """Label rows as the forecaster knows them."""

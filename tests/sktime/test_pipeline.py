@@ -10,6 +10,7 @@ from pandas.testing import assert_frame_equal, assert_series_equal
 from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import Ridge
 from sktime.datasets import load_airline
+from sktime.forecasting.base import ForecastingHorizon
 from sktime.forecasting.compose import TransformedTargetForecaster, YfromX, make_reduction
 from sktime.forecasting.naive import NaiveForecaster
 from sktime.forecasting.trend import TrendForecaster
@@ -132,6 +133,23 @@ def test_features_for_the_skipped_steps():
     assert_allclose(pipeline.predict_interval([6], X[120:]), model.predict_interval([6], X[120:]))
     with pytest.warns(AlignmentWarning, match="X lacks 5"):
         pipeline.predict([6], X[125:126])
+
+
+@pytest.mark.parametrize("roots", ["all", ()])
+@pytest.mark.parametrize("update_params", [False, True])
+@pytest.mark.parametrize(("fitted", "later"), [("QS-APR", "QS-JAN"), ("W-SAT", "7D")])
+def test_new_rows_may_have_another_name_for_the_frequency(fitted, later, update_params, roots):
+    times = pd.date_range("2000", periods=60, freq=fitted)
+    y = pd.Series(20 + 3 * wave(60, 4) + noise(60), times)
+    renamed = y[50:54].set_axis(pd.date_range(times[50], periods=4, freq=later))
+    pipeline = SeasonalTransformer(4, unit_roots=roots) * NaiveForecaster()
+    twin = pipeline.clone().fit(y[:50]).update(y[50:54], update_params=update_params)
+    pipeline.fit(y[:50]).update(renamed, update_params=update_params)
+    for fh in (
+        [1, 3, 5],
+        ForecastingHorizon(pd.DatetimeIndex(times[54::2], freq=None), is_relative=False),
+    ):
+        assert_series_equal(pipeline.predict(fh), twin.predict([1, 3, 5]), check_freq=False)
 
 
 def test_one_new_date_keeps_the_frequency():
