@@ -1,8 +1,10 @@
 """Running a function over many pieces of work: here, on other cores or on a cluster."""
 
+import gc
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -39,6 +41,7 @@ def in_order(
     executor: Any = None,
 ) -> Iterator[Result]:
     """Yield the result for each item in order, reading ahead only as far as workers need."""
+    function = partial(_uninterrupted, function)
     if executor is None:
         if count_workers(n_jobs) == 1:
             yield from map(function, items)
@@ -72,7 +75,22 @@ def _through_joblib(
     """
     with Parallel(n_jobs, batch_size=1, max_nbytes=None, pre_dispatch="all") as parallel:
         while wave := list(islice(items, _QUEUED * count_workers(n_jobs))):
-            yield from parallel([delayed(function)(item) for item in wave])
+            yield from _uninterrupted(parallel, [delayed(function)(item) for item in wave])
+
+
+def _uninterrupted(function: Callable[[Item], Result], item: Item) -> Result:
+    """Hold off the garbage collector for one piece of work.
+
+    Decisions are many small objects without cycles. Making them sets off full collections, which
+    find nothing and take a sixth of the time.
+    """
+    if not gc.isenabled():
+        return function(item)
+    gc.disable()
+    try:
+        return function(item)
+    finally:
+        gc.enable()
 
 
 def progress_bar(show: bool | None) -> Any:

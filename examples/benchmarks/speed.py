@@ -158,6 +158,7 @@ def million(count=1_000_000, piece=10_000):
     def pieces(total):
         return (mixture(144, piece) for _ in range(total // piece))
 
+    decide(pieces(piece), 12)  # What a first call loads is no part of the result.
     tracemalloc.start()
     sample = decide(pieces(piece), 12)
     result_size = tracemalloc.get_traced_memory()[0] * count / len(sample) / 1e6
